@@ -6,10 +6,15 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 cache=${QANAT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/qanat}
 work=$cache/checkout-$(printf %s "$root" | cksum | cut -d' ' -f1)
 mkdir -p "$work"
+# Checkouts that need other libraries must not rebuild each other's environments.
+libraries=$(sed -n '/^dependencies = /,/^]/p' "$root/pyproject.toml" | cksum | cut -d' ' -f1)
+tools=$libraries-$(grep '^dev = ' "$root/pyproject.toml" | cksum | cut -d' ' -f1)
 
+# QGIS takes its prefix from the first python3 on the path.
+export PATH=/usr/bin:$PATH
 export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen}
 export QGIS_CUSTOM_CONFIG_PATH=$work/qgis
-export QANAT_ENGINE_HOME=${QANAT_ENGINE_HOME:-$cache/engine}
+export QANAT_ENGINE_HOME=${QANAT_ENGINE_HOME:-$cache/engine-$libraries}
 export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$work/runtime}
 mkdir -p -m 700 "$XDG_RUNTIME_DIR"
 system_python=/usr/bin/python3
@@ -79,7 +84,7 @@ need_engine() {
 
 # Two environments with the test tools: $engine_tools sees the engine's libraries and $qgis_tools sees
 # QGIS's. They cannot be one, because the two need different versions of numpy.
-engine_tools=$cache/tools-engine
+engine_tools=$cache/tools-engine-$tools
 qgis_tools=$cache/tools-qgis
 
 make_tools() {

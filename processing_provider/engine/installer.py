@@ -23,6 +23,7 @@ _BUILD_PREFIX = "qanat-env-"
 _EXPECTED_PACKAGES = 55
 _MODULES = {
     "dask": "dask.distributed",
+    "epanet-plus": "epanet_plus",
     "pgmpy": "pgmpy.inference",
     "scikit-fuzzy": "skfuzzy.control",
     "scikit-learn": "sklearn.ensemble",
