@@ -43,7 +43,7 @@ def file() -> None:
     from support.qgis_app import open_layer, start
 
     start()
-    from qanat.processing_provider.table_files import read_table_file
+    from qanat.processing_provider.reading.table_files import read_table_file
 
     with tempfile.TemporaryDirectory() as folder:
         path, table = Path(folder, "pipes.csv"), columns()

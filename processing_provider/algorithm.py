@@ -11,10 +11,10 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..qanat_engine.errors import QanatError
 from ..qanat_engine.translation import tr
-from .crs_cache import lasting_crs
 from .data_algorithm import DataAlgorithm
 from .paths import DOCS, ICONS
-from .provenance import Provenance, describe_run
+from .presenting.provenance import Provenance, describe_run
+from .reading.crs_cache import lasting_crs
 from .run import Run
 from .values import Values
 

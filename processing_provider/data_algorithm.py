@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsVectorLayer
 from qgis.PyQt.QtCore import QThread
 
 from ..qanat_engine.errors import InputError
-from .origins import file_of, table_file, unwrap
+from .reading.origins import file_of, table_file, unwrap
 from .values import Values
 
 

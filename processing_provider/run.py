@@ -9,19 +9,19 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsP
 
 from ..qanat_engine.errors import InputError, QanatError
 from ..qanat_engine.translation import active_catalogue, tr
-from . import content
-from .content import EngineResult
 from .engine.launcher import EngineProcess
 from .engine.settings import environment
-from .opening import Opener
-from .origins import find_origin
-from .outputs import Outputs
-from .presentation import Presentation
-from .projection import LocalFrame
-from .sources import Source, TableRequest
-from .styles import Style
+from .presenting.presentation import Presentation
+from .presenting.styles import Style
+from .reading.opening import Opener
+from .reading.origins import find_origin
+from .reading.projection import LocalFrame
+from .reading.sources import Source, TableRequest
 from .values import Values
+from .writing import content
+from .writing.content import EngineResult
 from .writing.destinations import check_destinations
+from .writing.outputs import Outputs
 
 
 class Run(Values):

@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..qanat_engine.errors import InputError
 from ..qanat_engine.translation import tr
 from .fields import is_null
-from .origins import unwrap
+from .reading.origins import unwrap
 
 T = TypeVar("T")
 

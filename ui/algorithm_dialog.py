@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QEventLoop, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QProgressBar, QWidget
 
-from ..processing_provider.origins import unwrap
+from ..processing_provider.reading.origins import unwrap
 from ..qanat_engine.translation import tr
 from . import guessing
 from .manual import show_manual

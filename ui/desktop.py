@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QDockWidget, QMenu
 
 from ..processing_provider.algorithm import group_titles
 from ..processing_provider.paths import DOCS
-from ..processing_provider.presentation import loaded_listeners
+from ..processing_provider.presenting.presentation import loaded_listeners
 from ..qanat_engine.translation import tr
 from . import models
 from .ahp.editor import AhpEditor

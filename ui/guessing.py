@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..processing_provider import parameters as p
-from ..processing_provider.origins import file_of
+from ..processing_provider.reading.origins import file_of
 from ..qanat_engine.reading.text import fold
 from ..qanat_engine.translation import tr
 

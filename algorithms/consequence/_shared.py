@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...processing_provider import parameters as p
-from ...processing_provider import styles
+from ...processing_provider.presenting import styles
 from ...processing_provider.run import Run
 from ...qanat_engine.errors import InputError
 from ...qanat_engine.translation import tr

@@ -3,8 +3,8 @@ from __future__ import annotations
 from typing import Any
 
 from ...processing_provider import parameters as p
-from ...processing_provider import styles
 from ...processing_provider.algorithm import QanatAlgorithm
+from ...processing_provider.presenting import styles
 from ...processing_provider.run import Run
 from ...qanat_engine.translation import tr
 from ._tree import tree_help, tree_inputs, tree_parameters

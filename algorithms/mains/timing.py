@@ -4,8 +4,8 @@ import datetime
 from typing import Any
 
 from ...processing_provider import parameters as p
-from ...processing_provider import styles
 from ...processing_provider.algorithm import QanatAlgorithm
+from ...processing_provider.presenting import styles
 from ...processing_provider.run import Run
 from ...qanat_engine.translation import tr
 from ._costs import cost_parameters, costs

@@ -8,9 +8,9 @@ from typing import Any
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsRectangle
 
 from ...processing_provider import parameters as p
-from ...processing_provider.content import EngineResult
+from ...processing_provider.presenting.styles import Style
 from ...processing_provider.run import Run
-from ...processing_provider.styles import Style
+from ...processing_provider.writing.content import EngineResult
 from ...qanat_engine.resilience import defaults
 from ...qanat_engine.translation import tr
 

@@ -5,8 +5,8 @@ from typing import Any
 from qgis.core import QgsProcessingFeatureSourceDefinition
 
 from ...processing_provider import parameters as p
-from ...processing_provider import styles
 from ...processing_provider.algorithm import QanatAlgorithm
+from ...processing_provider.presenting import styles
 from ...processing_provider.run import Run
 from ...qanat_engine.resilience import defaults
 from ...qanat_engine.translation import tr

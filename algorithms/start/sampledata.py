@@ -4,11 +4,12 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...processing_provider import content, styles
 from ...processing_provider import parameters as p
 from ...processing_provider.algorithm import QanatAlgorithm
-from ...processing_provider.presentation import Presentation
+from ...processing_provider.presenting import styles
+from ...processing_provider.presenting.presentation import Presentation
 from ...processing_provider.run import Run
+from ...processing_provider.writing import content
 from ...qanat_engine.translation import tr
 
 STYLES = {

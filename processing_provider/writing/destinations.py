@@ -17,7 +17,7 @@ from qgis.core import (
 
 from ...qanat_engine.errors import OutputError
 from ...qanat_engine.translation import tr
-from ..origins import find_origin, unwrap
+from ..reading.origins import find_origin, unwrap
 from ..values import Values
 from . import geopackage, postgis
 from .access import check_folder, check_replaceable, check_writable

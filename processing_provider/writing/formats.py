@@ -10,8 +10,8 @@ from typing import Any
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsVectorFileWriter, QgsWkbTypes
 
 from ...qanat_engine.translation import tr
-from ..content import LayerContent
-from ..table_files.delimited import guard_formula
+from ..reading.table_files.delimited import guard_formula
+from .content import LayerContent
 
 Warn = Callable[[str], None]
 

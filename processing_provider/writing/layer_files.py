@@ -12,9 +12,9 @@ from qgis.core import QgsFeatureSink, QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt import sip
 
 from ...qanat_engine.translation import tr
-from ..content import LayerContent
 from . import formats
 from .access import cannot_write
+from .content import LayerContent
 
 _BATCH = 2000
 _OWN_SIDECARS = {

@@ -20,8 +20,8 @@ from qgis.PyQt import sip
 
 from ...qanat_engine.errors import OutputError
 from ...qanat_engine.translation import tr
-from ..content import LayerContent
 from . import formats
+from .content import LayerContent
 from .layer_files import fill
 
 _NAME_BYTES = 63

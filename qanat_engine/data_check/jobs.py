@@ -38,7 +38,7 @@ def checkdata(
         },
     )
     if want_report:
-        from qanat_engine.data_check.report import write_report
+        from qanat_engine.data_check.reports.checkdata import write_report
 
         result.files["REPORT"] = write_report(pipes, inspection, feedback)
     return result

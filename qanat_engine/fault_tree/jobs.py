@@ -124,7 +124,7 @@ def faulttree(
     if export:
         result.files["EXPORT"] = write_open_psa(tree)
     if report:
-        from qanat_engine.fault_tree.report.plant import plant_report
+        from qanat_engine.fault_tree.reports.plant import plant_report
 
         feedback.progress(0.9, tr("Writing the report"))
         result.files["REPORT"] = plant_report(analysis, feedback)
@@ -154,7 +154,7 @@ def assetfaulttree(
         }
     )
     if report:
-        from qanat_engine.fault_tree.report.fleet import fleet_report
+        from qanat_engine.fault_tree.reports.fleet import fleet_report
 
         feedback.progress(0.9, tr("Writing the report"))
         result.files["REPORT"] = fleet_report(tree, assets, results, feedback)

@@ -124,7 +124,7 @@ def _renamed(pipes: Table, factors: list[Factor], text: str) -> list[Factor]:
 
 
 def _report(pipes: Table, training: Training, feedback: Feedback) -> str:
-    from qanat_engine.probability import report as sections
+    from qanat_engine.probability.reports import sections
     from qanat_engine.reporting import Report
 
     report = Report(tr("Probability of failure: {layer}", layer=pipes.name))

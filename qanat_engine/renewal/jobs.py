@@ -78,7 +78,7 @@ def renewalplan(
         },
     )
     if report:
-        from qanat_engine.renewal.report import renewal_report
+        from qanat_engine.renewal.reports.plan import renewal_report
 
         result.files["REPORT"] = renewal_report(projects, plan, figures, pipes.geometries).render(feedback)
     return result

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qanat_engine.ranking import competition_ranks
 from qanat_engine.resilience.outcome import Outcome
 from qanat_engine.resilience.running.simulator import Simulator
 
@@ -21,8 +22,7 @@ def ranks(outcomes: dict[int, Outcome]) -> dict[int, int]:
     Equal pipes, such as all that flood nothing, share a rank; unstable ones have none.
     """
     res = {link: outcome.res for link, outcome in outcomes.items() if outcome.stable}
-    ordered = np.sort(list(res.values()))
-    return {link: int(np.searchsorted(ordered, value)) + 1 for link, value in res.items()}
+    return dict(zip(res, map(int, competition_ranks(-np.array(list(res.values()))))))
 
 
 def flood_places(simulator: Simulator, link: int) -> list[tuple[int, float, float]]:

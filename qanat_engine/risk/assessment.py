@@ -11,7 +11,8 @@ from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.typed import typed_numbers
 from qanat_engine.results import Column
-from qanat_engine.risk.scores import FIFTHS, RiskMethod
+from qanat_engine.risk.matrix import FIFTHS
+from qanat_engine.risk.scores import RiskMethod
 from qanat_engine.translation import tr
 
 

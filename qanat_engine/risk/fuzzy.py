@@ -9,7 +9,7 @@ import numpy as np
 import skfuzzy
 from scipy.interpolate import RegularGridInterpolator
 
-from qanat_engine.risk.scores import FIFTHS, MATRIX
+from qanat_engine.risk.matrix import FIFTHS, MATRIX
 
 TRIANGLES = [(peak - 0.25, peak, peak + 0.25) for peak in np.linspace(0, 1, 5)]
 # The output's end sets keep their whole shape, so that the centroid can reach 0 and 1.

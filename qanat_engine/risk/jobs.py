@@ -48,7 +48,7 @@ def _within(pipes: Table, field: str, top: float) -> np.ndarray:
 
 def _report(pipes: Table, id_field: str | None, assessment: Assessment, feedback: Feedback) -> str:
     from qanat_engine.reporting import Report
-    from qanat_engine.risk import report as sections
+    from qanat_engine.risk.reports import sections
 
     report = Report(tr("Risk: {layer}", layer=pipes.name))
     sections.add_map(report, pipes, assessment)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-FIFTHS = (0.2, 0.4, 0.6, 0.8)
-# The class of each cell, from the product of its two bands (1 to 5 each).
-MATRIX = np.digitize(np.outer(range(1, 6), range(1, 6)), [3, 5, 10, 20])
+from qanat_engine.ranking import competition_ranks
+from qanat_engine.risk.matrix import FIFTHS, MATRIX
+
 # Relative classes: the worst 5% of pipes are very high, the next 10% high, and so on.
 _WORST_SHARES = (0.6, 0.3, 0.15, 0.05)
 
@@ -55,18 +55,6 @@ class RiskMethod:
         else:
             level = _relative_classes(risk)
         return np.where(np.isnan(risk), np.nan, level)
-
-
-def competition_ranks(*keys: np.ndarray) -> np.ndarray:
-    """Ranks 1, 2, 2, 4 by falling keys, the first key deciding. NaN where the first key is."""
-    known = np.flatnonzero(~np.isnan(keys[0]))
-    # Single precision, so that 0.1 x 0.9 and 0.3 x 0.3 tie.
-    falling = -np.array([key[known] for key in reversed(keys)], dtype=np.float32)
-    order = np.lexsort(falling) if len(keys) > 1 else np.argsort(falling[0])
-    starts_group = (np.diff(falling[:, order], axis=1, prepend=np.nan) != 0).any(axis=0)
-    ranks = np.full(len(keys[0]), np.nan)
-    ranks[known[order]] = np.maximum.accumulate(np.where(starts_group, np.arange(1, len(order) + 1), 0))
-    return ranks
 
 
 def _relative_classes(risk: np.ndarray) -> np.ndarray:

@@ -72,7 +72,7 @@ def sewerrisk(
     result.values["CR"] = weighting.consistency_ratio
     result.tables["GRADE_WEIGHTS"] = consequence.table()
     if "REPORT" in wanted:
-        from qanat_engine.sewer_risk.report import write_report
+        from qanat_engine.sewer_risk.reports.ranking import write_report
 
         feedback.progress(0.9, tr("Writing the report"))
         result.files["REPORT"] = write_report(

@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import QIODevice, QSaveFile
 from ...processing_provider import parameters as p
 from ...processing_provider.algorithm import QanatAlgorithm
 from ...processing_provider.fields import make_field
-from ...processing_provider.presentation import Presentation
-from ...processing_provider.provenance import Provenance
+from ...processing_provider.presenting.presentation import Presentation
+from ...processing_provider.presenting.provenance import Provenance
 from ...processing_provider.run import Run
 from ...processing_provider.writing.access import cannot_write
 from ...qanat_engine.consequence import ahp

@@ -8,8 +8,8 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsVectorLayer
 
-from ...processing_provider import provenance
 from ...processing_provider.fields import is_null
+from ...processing_provider.presenting import provenance
 from ...qanat_engine.classes import CLASS_COLOURS, class_words
 from ...qanat_engine.translation import tr
 from ..widgets import right_to_left

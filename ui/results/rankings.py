@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
-from ...processing_provider import provenance
 from ...processing_provider.fields import is_null
+from ...processing_provider.presenting import provenance
 from ...qanat_engine.reading.text import fold
 from ...qanat_engine.translation import tr
 

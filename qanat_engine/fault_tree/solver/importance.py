@@ -11,6 +11,7 @@ from qanat_engine.fault_tree.fuzzy import ALPHAS, Floats, alpha_cuts
 from qanat_engine.fault_tree.solver.bounds import Bounds
 from qanat_engine.fault_tree.solver.diagram import Diagram
 from qanat_engine.feedback import Feedback
+from qanat_engine.ranking import competition_ranks
 
 # Q0 = Q - p * slope keeps ten digits down to this share of Q; below it, Q0 is evaluated afresh.
 CANCELLATION = 1e-6
@@ -76,6 +77,5 @@ def fuzzy_importances(
 
 
 def ranks(values: Floats) -> NDArray[np.int_]:
-    """1 for the largest. Values equal to ten digits share a rank, so rounding never orders twins."""
-    rounded = np.array([float(f"{value:.9e}") for value in np.nan_to_num(values, nan=0.0)])
-    return np.searchsorted(np.sort(-rounded), -rounded) + 1
+    """1 for the largest. An importance that does not exist counts as none."""
+    return competition_ranks(np.nan_to_num(values, nan=0.0)).astype(int)

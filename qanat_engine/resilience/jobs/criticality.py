@@ -48,7 +48,7 @@ def criticality(
     result.tables["FLOODS"] = _flood_table(study, places)
     result.values.update(SIMULATIONS=len(outcomes), UNSTABLE=unstable, UNBLOCKED_RES=simulator.unblocked.res)
     if report:
-        from qanat_engine.resilience.reports import criticality_report
+        from qanat_engine.resilience.reports.blockages import criticality_report
 
         result.files["REPORT"] = criticality_report(simulator, study.layers, outcomes, worst_node).render(
             feedback

@@ -64,7 +64,7 @@ def gra(
         ENOUGH_SCENARIOS=next((step.per_level for step in analysis.rounds if step.converged), None),
     )
     if report:
-        from qanat_engine.resilience.reports import gra_report
+        from qanat_engine.resilience.reports.blockages import gra_report
 
         result.files["REPORT"] = gra_report(simulator, study.layers, analysis).render(feedback)
     return result

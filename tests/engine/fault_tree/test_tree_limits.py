@@ -10,7 +10,7 @@ from qanat_engine.errors import LimitError, SolverError
 from qanat_engine.fault_tree.analysis import analyse
 from qanat_engine.fault_tree.model import MAX_ELEMENTS, HouseEvent, build_tree
 from qanat_engine.fault_tree.open_psa.writer import write_open_psa
-from qanat_engine.fault_tree.report.plant import plant_report
+from qanat_engine.fault_tree.reports.plant import plant_report
 from qanat_engine.fault_tree.solver import dump
 from qanat_engine.feedback import Feedback
 

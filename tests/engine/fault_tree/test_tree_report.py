@@ -6,8 +6,8 @@ from tree_cases import make_tree, table
 
 from qanat_engine.fault_tree import example
 from qanat_engine.fault_tree.jobs import assetfaulttree, faulttree
-from qanat_engine.fault_tree.report.drawing import draw_tree
-from qanat_engine.fault_tree.report.outline import SUMMARY_ROWS, outline
+from qanat_engine.fault_tree.reports.drawing import draw_tree
+from qanat_engine.fault_tree.reports.outline import SUMMARY_ROWS, outline
 from qanat_engine.feedback import Feedback
 
 

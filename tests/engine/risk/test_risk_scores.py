@@ -8,9 +8,11 @@ from skfuzzy import control
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
+from qanat_engine.ranking import competition_ranks
 from qanat_engine.reading.table import Table
 from qanat_engine.risk import fuzzy, jobs
-from qanat_engine.risk.scores import MATRIX, RiskMethod, competition_ranks
+from qanat_engine.risk.matrix import MATRIX
+from qanat_engine.risk.scores import RiskMethod
 
 
 def run_risk(pof, cof, kind="product", **cuts):

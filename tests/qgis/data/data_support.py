@@ -3,9 +3,10 @@
 import zipfile
 from xml.sax.saxutils import escape
 
-from qanat.processing_provider import content, styles
 from qanat.processing_provider import parameters as p
 from qanat.processing_provider.algorithm import QanatAlgorithm
+from qanat.processing_provider.presenting import styles
+from qanat.processing_provider.writing import content
 from qgis.core import QgsProcessingContext, QgsProject
 from support.qgis_app import Log, open_layer
 

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 from data_support import Copy, read, wkts
-from qanat.processing_provider.projection import LocalFrame
+from qanat.processing_provider.reading.projection import LocalFrame
 from qanat.qanat_engine.errors import InputError
 from qgis.core import (
     QgsCoordinateReferenceSystem,

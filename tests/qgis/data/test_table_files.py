@@ -6,8 +6,8 @@ import random
 
 import pytest
 from data_support import Copy, read, wkts, write_workbook
-from qanat.processing_provider.table_files import workbook
-from qanat.processing_provider.table_files.delimited import guard_formula, read_delimited
+from qanat.processing_provider.reading.table_files import workbook
+from qanat.processing_provider.reading.table_files.delimited import guard_formula, read_delimited
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 from support.qgis_app import column, open_layer
 from support.real_data import real_data

@@ -3,7 +3,7 @@
 import threading
 
 import pytest
-from qanat.processing_provider import styles
+from qanat.processing_provider.presenting import styles
 from qanat.processing_provider.redaction import without_passwords
 from qanat.qanat_engine import __version__
 from qanat.qanat_engine.classes import CLASS_COLOURS

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ...qanat_engine.errors import InputError, LimitError
-from ...qanat_engine.translation import tr
+from ....qanat_engine.errors import InputError, LimitError
+from ....qanat_engine.translation import tr
 from .delimited import read_delimited
 from .layout import Grid
 from .workbook import read_workbook

@@ -9,7 +9,7 @@ import numpy as np
 from qanat_engine.fault_tree.assets import AssetResults
 from qanat_engine.fault_tree.markup import shorten
 from qanat_engine.fault_tree.model import FaultTree
-from qanat_engine.fault_tree.report.plant import title_of
+from qanat_engine.fault_tree.reports.plant import title_of
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report, charts

@@ -12,15 +12,15 @@ from qanat_engine.consequence.scoring import Consequence
 from qanat_engine.consequence.weights import Weighting
 from qanat_engine.feedback import Feedback
 from qanat_engine.inspections.codes import defect_titles
-from qanat_engine.probability import report as probability_sections
 from qanat_engine.probability.factors import Values
+from qanat_engine.probability.reports import sections as probability_sections
 from qanat_engine.probability.structure import FAILED
 from qanat_engine.probability.training import Training
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.reporting import Report
 from qanat_engine.results import Column
-from qanat_engine.risk import report as risk_sections
 from qanat_engine.risk.assessment import Assessment
+from qanat_engine.risk.reports import sections as risk_sections
 from qanat_engine.translation import tr
 
 

@@ -15,10 +15,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..qanat_engine.errors import InputError
-from ..qanat_engine.translation import tr
+from ...qanat_engine.errors import InputError
+from ...qanat_engine.translation import tr
+from ..fields import is_null
 from .agreement import agreeing_columns, numbers_as_written
-from .fields import is_null
 from .grid_layer import GridLayer
 from .origins import Origin
 from .sources import Source

@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
-from ...qanat_engine.errors import InputError
-from ...qanat_engine.translation import tr
+from ....qanat_engine.errors import InputError
+from ....qanat_engine.translation import tr
 
 WESTERN, ARABIC = "windows-1252", "windows-1256"
 

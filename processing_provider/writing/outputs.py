@@ -16,15 +16,15 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ..presenting.presentation import Presentation
+from ..values import Values
+from . import geopackage
 from .content import LayerContent
-from .presentation import Presentation
-from .values import Values
-from .writing import geopackage
-from .writing.destinations import layer_place
-from .writing.formats import table_name
-from .writing.layer_files import fill, settle_sidecars, write_layer_file
-from .writing.postgis import StagedTables
-from .writing.staging import Staging
+from .destinations import layer_place
+from .formats import table_name
+from .layer_files import fill, settle_sidecars, write_layer_file
+from .postgis import StagedTables
+from .staging import Staging
 
 
 class Outputs:

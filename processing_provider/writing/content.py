@@ -12,8 +12,8 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFields, QgsGeometry, QgsWkbTypes
 
-from .fields import is_nested, is_null, make_field
-from .sources import Source
+from ..fields import is_nested, is_null, make_field
+from ..reading.sources import Source
 
 Columns = list[dict[str, Any]]
 

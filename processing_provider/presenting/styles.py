@@ -8,9 +8,9 @@ from typing import Any
 from qgis.core import QgsExpression, QgsFeatureRequest, QgsRuleBasedRenderer, QgsSymbol, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
-from ..qanat_engine.classes import CLASS_COLOURS, CLASS_WIDTHS_MM, NO_VALUE_COLOUR, class_words
-from ..qanat_engine.translation import tr
-from .fields import is_null
+from ...qanat_engine.classes import CLASS_COLOURS, CLASS_WIDTHS_MM, NO_VALUE_COLOUR, class_words
+from ...qanat_engine.translation import tr
+from ..fields import is_null
 
 Style = Callable[[QgsVectorLayer], None]
 

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from sklearn.calibration import calibration_curve
 from sklearn.metrics import roc_curve
 
-from qanat_engine.probability.drawing import draw_network
 from qanat_engine.probability.network import Network
 from qanat_engine.probability.prediction import node_titles
+from qanat_engine.probability.reports.drawing import draw_network
 from qanat_engine.probability.structure import FAILED, UPPER_NODES
 from qanat_engine.probability.validation import Validation
 from qanat_engine.reporting import Report, charts

@@ -8,11 +8,11 @@ from typing import Any
 
 from qgis.core import QgsLayerMetadata, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
-from ..qanat_engine import __version__
-from ..qanat_engine.translation import tr
-from .origins import find_origin, unwrap
-from .redaction import without_passwords
-from .values import Values
+from ...qanat_engine import __version__
+from ...qanat_engine.translation import tr
+from ..reading.origins import find_origin, unwrap
+from ..redaction import without_passwords
+from ..values import Values
 
 # Keyword vocabularies of the metadata.
 VERSION, ALGORITHM, SEED, PARAMETERS = "qanat:version", "qanat:algorithm", "qanat:seed", "qanat:parameters"

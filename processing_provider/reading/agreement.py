@@ -6,7 +6,7 @@ import contextlib
 import re
 from typing import Any
 
-from ..qanat_engine.reading.text import clean, fold
+from ...qanat_engine.reading.text import clean, fold
 from .sources import Source
 from .table_files import Grid
 

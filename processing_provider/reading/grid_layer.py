@@ -11,8 +11,8 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFields, QgsGeometry, QgsWkbTypes
 
-from ..qanat_engine.translation import tr
-from .fields import make_field
+from ...qanat_engine.translation import tr
+from ..fields import make_field
 from .sources import Source
 from .table_files import Grid
 

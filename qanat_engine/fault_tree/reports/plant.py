@@ -8,9 +8,9 @@ import numpy as np
 
 from qanat_engine.fault_tree.analysis import Analysis
 from qanat_engine.fault_tree.model import Element
-from qanat_engine.fault_tree.report import figures
-from qanat_engine.fault_tree.report.drawing import draw_tree, gate_logic
-from qanat_engine.fault_tree.report.outline import is_summarised
+from qanat_engine.fault_tree.reports import figures
+from qanat_engine.fault_tree.reports.drawing import draw_tree, gate_logic
+from qanat_engine.fault_tree.reports.outline import is_summarised
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.reporting import Report
 from qanat_engine.translation import tr

@@ -10,8 +10,8 @@ import zlib
 from collections.abc import Callable
 from xml.parsers import expat
 
-from ...qanat_engine.errors import InputError, LimitError
-from ...qanat_engine.translation import tr
+from ....qanat_engine.errors import InputError, LimitError
+from ....qanat_engine.translation import tr
 from .layout import Grid, Row, find_table
 
 MAX_UNPACKED_BYTES = 2_000_000_000

@@ -12,7 +12,7 @@ from qanat_engine.classes import CLASS_COLOURS, class_words
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report, charts, maps
 from qanat_engine.risk.assessment import Assessment
-from qanat_engine.risk.scores import MATRIX
+from qanat_engine.risk.matrix import MATRIX
 from qanat_engine.translation import tr
 
 WORST_LISTED = 25

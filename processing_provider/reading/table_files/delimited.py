@@ -8,8 +8,8 @@ import re
 from collections import Counter
 from itertools import islice
 
-from ...qanat_engine.errors import InputError
-from ...qanat_engine.translation import tr
+from ....qanat_engine.errors import InputError
+from ....qanat_engine.translation import tr
 from .decoding import decode
 from .layout import Grid, Row, find_table
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
-from ...qanat_engine.errors import InputError
-from ...qanat_engine.reading.text import clean, fold, plain
-from ...qanat_engine.translation import tr
+from ....qanat_engine.errors import InputError
+from ....qanat_engine.reading.text import clean, fold, plain
+from ....qanat_engine.translation import tr
 
 Row = list[Any]  # Text, "" when empty; a workbook also has numbers.
 Numbered = list[tuple[int, Row]]

@@ -7,7 +7,7 @@ from html import escape
 
 from qanat_engine.fault_tree.markup import shorten, xml_text
 from qanat_engine.fault_tree.model import FaultTree, Gate, Kind
-from qanat_engine.fault_tree.report.outline import Row, outline
+from qanat_engine.fault_tree.reports.outline import Row, outline
 from qanat_engine.reporting.charts import BLUE, GREY, ORANGE, RED
 from qanat_engine.translation import tr
 

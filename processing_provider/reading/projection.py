@@ -17,8 +17,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..qanat_engine.errors import InputError
-from ..qanat_engine.translation import tr
+from ...qanat_engine.errors import InputError
+from ...qanat_engine.translation import tr
 from .sources import Source
 
 _SAMPLE = 200

@@ -11,10 +11,10 @@ from typing import Any
 from qgis.core import QgsFeature
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ..qanat_engine.errors import InputError
-from ..qanat_engine.reading.text import fold
-from ..qanat_engine.translation import tr
-from .fields import is_null
+from ...qanat_engine.errors import InputError
+from ...qanat_engine.reading.text import fold
+from ...qanat_engine.translation import tr
+from ..fields import is_null
 
 _PLAIN_TYPES = frozenset((int, float, str, bool, type(None)))
 _BATCH = 2000

@@ -1,0 +1,1 @@
+"""How a result layer looks and describes itself."""

@@ -1,0 +1,1 @@
+"""Layers and table files, read into the engine's tables."""
