@@ -10,6 +10,14 @@ from .processing_provider.language import load_language
 from .processing_provider.provider import QanatProvider
 
 
+def _make_dialog(algorithm: Any, parent: Any) -> Any:
+    try:
+        from .ui.algorithm_dialog import QanatAlgorithmDialog
+    except ImportError:  # It builds on Processing's own dialog, which is not a stable API.
+        return None
+    return QanatAlgorithmDialog(algorithm, parent)
+
+
 class QanatPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
@@ -19,7 +27,7 @@ class QanatPlugin:
     def initProcessing(self) -> None:
         if self.provider is None:
             load_language()
-            self.provider = QanatProvider()
+            self.provider = QanatProvider(_make_dialog)
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:

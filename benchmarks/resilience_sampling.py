@@ -29,7 +29,7 @@ from qanat_engine.resilience.sampling.surrogate import as_bits
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.inp import read_model
 from qanat_engine.resilience.swmm.network import Network
-from qanat_engine.town.jobs import generate
+from qanat_engine.town.jobs.run_sampledata import generate
 
 SEEDS, PER_LEVEL = 30, 20
 LOOPED_CANDIDATES = ("e01", "s01", "e11", "s11", "e12", "s12", "e21", "s21", "e22", "s22", "s23")

@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from qgis.core import QgsProcessingException, QgsProcessingOutputDefinition
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ..qanat_engine.errors import QanatError
-from ..qanat_engine.translation import tr
+from ..qanat_engine.request import Request
+from ..qanat_engine.translation import tr, translated
 from .data_algorithm import DataAlgorithm
+from .parameters import definition
 from .paths import DOCS, ICONS
 from .presenting.provenance import Provenance, describe_run
+from .presenting.styles import Style
 from .reading.crs_cache import lasting_crs
 from .run import Run
 from .values import Values
+
+R = TypeVar("R", bound=Request)
+Looks = Mapping[str, Style]
 
 # The page of the manual for each group, and for the algorithms that have one of their own.
 _PAGES = {
@@ -50,25 +61,27 @@ def group_titles() -> dict[str, str]:
     }
 
 
-class QanatAlgorithm(DataAlgorithm):
-    """Subclasses set `ID` and write `displayName`, `help_paragraphs`, `declare` and `analyse`."""
+class QanatAlgorithm(DataAlgorithm, Generic[R]):
+    """A subclass names its request, and says how its layers look."""
 
-    ID = ""
+    REQUEST: type[R]
     provenance: Provenance | None = None
 
-    def help_paragraphs(self) -> list[str]:
-        """Plain text: what it does, what it needs, how to read the result."""
-        raise NotImplementedError
+    def looks(self, request: R) -> Looks:
+        """The style of each output layer, by name."""
+        return {}
 
-    def declare(self) -> list[Any]:
-        """Parameters and extra outputs, made with the builders in `parameters`."""
-        raise NotImplementedError
-
-    def analyse(self, run: Run) -> None:
-        raise NotImplementedError
+    def analyse(self, run: Run, request: R) -> None:
+        run.add_result(request, run.engine(request), self.looks(request))
 
     def name(self) -> str:
-        return self.ID
+        return self.REQUEST.id()
+
+    def displayName(self) -> str:
+        return translated(self.REQUEST.TITLE)
+
+    def help_paragraphs(self) -> list[str]:
+        return list(map(translated, self.REQUEST.HELP))
 
     def groupId(self) -> str:
         return type(self).__module__.split(".")[-2]
@@ -80,7 +93,7 @@ class QanatAlgorithm(DataAlgorithm):
         return "\n".join(html.escape(text, quote=False) for text in self.help_paragraphs())
 
     def help_page(self) -> Path:
-        return DOCS / _PAGES.get(self.ID, _PAGES.get(self.groupId(), "parameters.md"))
+        return DOCS / _PAGES.get(self.name(), _PAGES.get(self.groupId(), "parameters.md"))
 
     def helpUrl(self) -> str:
         return self.help_page().as_uri()
@@ -92,21 +105,18 @@ class QanatAlgorithm(DataAlgorithm):
         return QIcon(self.svgIconPath())
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        try:
-            from ..ui.algorithm_dialog import QanatAlgorithmDialog
-        except ImportError:  # It builds on Processing's own dialog, which is not a stable API.
-            return None
-        return QanatAlgorithmDialog(self.create(), parent)
+        return self.provider().make_dialog(self.create(), parent) if self.provider() else None
 
-    def createInstance(self) -> QanatAlgorithm:
+    def createInstance(self) -> QanatAlgorithm[R]:
         return type(self)()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for item in self.declare():
-            if isinstance(item, QgsProcessingOutputDefinition):
-                self.addOutput(item)
-            else:
-                self.addParameter(item)
+        for parameter in self.REQUEST.parameters().values():
+            self.addParameter(definition(parameter))
+        for name, label in self.REQUEST.NUMBERS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, translated(label)))
+        for name, label in self.REQUEST.TEXTS.items():
+            self.addOutput(QgsProcessingOutputString(name, translated(label)))
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self.provenance = describe_run(Values(self, parameters, context))
@@ -115,7 +125,7 @@ class QanatAlgorithm(DataAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:
             with lasting_crs(), Run(self, parameters, context, feedback) as run:
-                self.analyse(run)
+                self.analyse(run, run.request(self.REQUEST))
                 return run.finish()
         except QanatError as error:
             raise QgsProcessingException(str(error)) from None

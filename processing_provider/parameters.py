@@ -1,175 +1,66 @@
-"""Builders for parameters and outputs.
-
-Each takes the keywords of `Options`. A number or text with no default is read as None when left empty.
-"""
+"""A request's parameters as QGIS's own."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import Any
 
 from qgis import core
 
-from ..qanat_engine.translation import tr
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ..qanat_engine.parameters import Parameter
+from ..qanat_engine.translation import translated
 
 TABLE = core.QgsProcessing.SourceType.TypeVector
 ANY_GEOMETRY = core.QgsProcessing.SourceType.TypeVectorAnyGeometry
 POINTS = core.QgsProcessing.SourceType.TypeVectorPoint
 LINES = core.QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = core.QgsProcessing.SourceType.TypeVectorPolygon
-
 LIKELY = "qanat_likely"
-DIAMETER_UNITS = ("mm", "cm", "m", "in")
-LENGTH_UNITS = ("m", "ft")
+
+_SHAPES = {"table": TABLE, "any": ANY_GEOMETRY, "point": POINTS, "line": LINES, "polygon": POLYGONS}
 
 
-class Options(TypedDict, total=False):
-    optional: bool
-    advanced: bool
-    help: str
+def definition(parameter: Parameter) -> Any:
+    made, flag = _make(parameter), core.QgsProcessingParameterDefinition.Flag
+    if parameter.optional:
+        made.setFlags(made.flags() | flag.FlagOptional)
+    if parameter.advanced:
+        made.setFlags(made.flags() | flag.FlagAdvanced)
+    if parameter.minimum is not None:
+        made.setMinimum(parameter.minimum)
+    if parameter.maximum is not None:
+        made.setMaximum(parameter.maximum)
+    if parameter.layer:
+        made.setMetadata({LIKELY: list(parameter.likely)})
+    made.setHelp(translated(parameter.help))
+    return made
 
 
-def _finish(parameter: Any, options: Options) -> Any:
-    flag = core.QgsProcessingParameterDefinition.Flag
-    if options.get("optional"):
-        parameter.setFlags(parameter.flags() | flag.FlagOptional)
-    if options.get("advanced"):
-        parameter.setFlags(parameter.flags() | flag.FlagAdvanced)
-    parameter.setHelp(options.get("help", ""))
-    return parameter
-
-
-def layer(name: str, label: str, kind: Any = TABLE, **options: Unpack[Options]) -> Any:
-    return _finish(core.QgsProcessingParameterFeatureSource(name, label, [kind]), options)
-
-
-def field(
-    name: str,
-    label: str,
-    parent: str = "INPUT",
-    *,
-    multiple: bool = False,
-    likely: Sequence[str] = (),
-    **options: Unpack[Options],
-) -> Any:
-    """A field of any type, since numbers are often stored as text.
-
-    `likely` lists the names that a dialog preselects. Scripts never get a guessed field.
-    """
-    parameter = core.QgsProcessingParameterField(name, label, None, parent, allowMultiple=multiple)
-    parameter.setMetadata({LIKELY: list(likely)})
-    return _finish(parameter, options)
-
-
-def _number(kind: Any, name: str, label: str, default: Any, minimum: Any, maximum: Any) -> Any:
-    parameter = core.QgsProcessingParameterNumber(name, label, kind, default)
-    if minimum is not None:
-        parameter.setMinimum(minimum)
-    if maximum is not None:
-        parameter.setMaximum(maximum)
-    return parameter
-
-
-def number(
-    name: str,
-    label: str,
-    default: float | None = None,
-    minimum: float | None = None,
-    maximum: float | None = None,
-    **options: Unpack[Options],
-) -> Any:
-    kind = core.QgsProcessingParameterNumber.Type.Double
-    return _finish(_number(kind, name, label, default, minimum, maximum), options)
-
-
-def integer(
-    name: str,
-    label: str,
-    default: int | None = None,
-    minimum: int | None = None,
-    maximum: int | None = None,
-    **options: Unpack[Options],
-) -> Any:
-    kind = core.QgsProcessingParameterNumber.Type.Integer
-    return _finish(_number(kind, name, label, default, minimum, maximum), options)
-
-
-def text(
-    name: str, label: str, default: str | None = None, *, lines: bool = False, **options: Unpack[Options]
-) -> Any:
-    return _finish(core.QgsProcessingParameterString(name, label, default, lines), options)
-
-
-def choice(
-    name: str, label: str, choices: Sequence[str], default: int = 0, **options: Unpack[Options]
-) -> Any:
-    return _finish(core.QgsProcessingParameterEnum(name, label, list(choices), False, default), options)
-
-
-def switch(name: str, label: str, default: bool = False, **options: Unpack[Options]) -> Any:
-    return _finish(core.QgsProcessingParameterBoolean(name, label, default), options)
-
-
-def crs(name: str, label: str, **options: Unpack[Options]) -> Any:
-    return _finish(core.QgsProcessingParameterCrs(name, label), options)
-
-
-def file(name: str, label: str, extension: str, **options: Unpack[Options]) -> Any:
-    patterns = f"{extension.upper()} (*.{extension} *.{extension.upper()});;* (*.*)"
-    return _finish(core.QgsProcessingParameterFile(name, label, fileFilter=patterns), options)
-
-
-def folder(name: str, label: str, **options: Unpack[Options]) -> Any:
-    behaviour = core.QgsProcessingParameterFile.Behavior.Folder
-    return _finish(core.QgsProcessingParameterFile(name, label, behaviour), options)
-
-
-def seed() -> Any:
-    help_text = tr("The same seed and data give the same result.")
-    return integer("SEED", tr("Random seed"), 1, 0, advanced=True, help=help_text)
-
-
-def diameter_unit(name: str = "DIAMETER_UNIT") -> Any:
-    """Read it with `run.choice(name, DIAMETER_UNITS)`."""
-    units = [tr("millimetres"), tr("centimetres"), tr("metres"), tr("inches")]
-    return choice(name, tr("Unit of the diameter"), units, advanced=True)
-
-
-def length_unit(name: str, label: str) -> Any:
-    """Read it with `run.choice(name, LENGTH_UNITS)`."""
-    return choice(name, label, [tr("metres"), tr("feet")], advanced=True)
-
-
-def output_layer(
-    name: str, label: str, kind: Any = TABLE, *, by_default: bool = True, **options: Unpack[Options]
-) -> Any:
-    parameter = core.QgsProcessingParameterFeatureSink(name, label, kind, createByDefault=by_default)
-    return _finish(parameter, options)
-
-
-def output_file(
-    name: str, label: str, extension: str, *, by_default: bool = True, **options: Unpack[Options]
-) -> Any:
-    patterns = f"{extension.upper()} (*.{extension})"
-    optional = options.get("optional", False)
-    parameter = core.QgsProcessingParameterFileDestination(name, label, patterns, None, optional, by_default)
-    return _finish(parameter, options)
-
-
-def output_folder(name: str, label: str) -> Any:
-    return core.QgsProcessingParameterFolderDestination(name, label)
-
-
-def report() -> Any:
-    return output_file("REPORT", tr("Report"), "html", optional=True)
-
-
-def number_output(name: str, label: str) -> Any:
-    return core.QgsProcessingOutputNumber(name, label)
-
-
-def text_output(name: str, label: str) -> Any:
-    return core.QgsProcessingOutputString(name, label)
+def _make(parameter: Parameter) -> Any:
+    named, default = (parameter.name.upper(), translated(parameter.label)), parameter.default
+    shape, layer, extension = _SHAPES[parameter.shape], parameter.layer.upper(), parameter.extension
+    pattern, number = f"{extension.upper()} (*.{extension}", core.QgsProcessingParameterNumber
+    file, choices = core.QgsProcessingParameterFile, list(map(translated, parameter.choices.values()))
+    makers = {
+        "layer": lambda: core.QgsProcessingParameterFeatureSource(*named, [shape]),
+        "field": lambda: core.QgsProcessingParameterField(*named, None, layer),
+        "fields": lambda: core.QgsProcessingParameterField(*named, None, layer, allowMultiple=True),
+        "number": lambda: number(*named, number.Type.Double, default),
+        "integer": lambda: number(*named, number.Type.Integer, default),
+        "text": lambda: core.QgsProcessingParameterString(*named, default),
+        "choice": lambda: core.QgsProcessingParameterEnum(*named, choices, False, default),
+        "switch": lambda: core.QgsProcessingParameterBoolean(*named, default),
+        "crs": lambda: core.QgsProcessingParameterCrs(*named),
+        "file": lambda: file(*named, fileFilter=f"{pattern} *.{extension.upper()});;* (*.*)"),
+        "files": lambda: core.QgsProcessingParameterMultipleLayers(
+            *named, core.QgsProcessing.SourceType.TypeFile
+        ),
+        "folder": lambda: file(*named, file.Behavior.Folder),
+        "output layer": lambda: core.QgsProcessingParameterFeatureSink(
+            *named, shape, createByDefault=parameter.by_default
+        ),
+        "output file": lambda: core.QgsProcessingParameterFileDestination(
+            *named, f"{pattern})", None, parameter.optional, parameter.by_default
+        ),
+        "output folder": lambda: core.QgsProcessingParameterFolderDestination(*named),
+    }
+    return makers[parameter.kind]()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
@@ -24,6 +25,10 @@ def algorithm_classes() -> Iterator[type[QanatAlgorithm]]:
 
 
 class QanatProvider(QgsProcessingProvider):
+    def __init__(self, make_dialog: Callable[[Any, Any], Any] = lambda algorithm, parent: None) -> None:
+        super().__init__()
+        self.make_dialog = make_dialog
+
     def id(self) -> str:
         return "qanat"
 

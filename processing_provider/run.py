@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+import base64
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProcessingFeedback, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsRectangle,
+    QgsWkbTypes,
+)
 
 from ..qanat_engine.errors import InputError, QanatError
+from ..qanat_engine.request import Request
 from ..qanat_engine.translation import active_catalogue, tr
 from .engine.launcher import EngineProcess
 from .engine.settings import environment
@@ -16,12 +25,15 @@ from .presenting.styles import Style
 from .reading.opening import Opener
 from .reading.origins import find_origin
 from .reading.projection import LocalFrame
-from .reading.sources import Source, TableRequest
+from .reading.sources import Source
 from .values import Values
 from .writing import content
 from .writing.content import EngineResult
 from .writing.destinations import check_destinations
 from .writing.outputs import Outputs
+
+R = TypeVar("R", bound=Request)
+_GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
 
 
 class Run(Values):
@@ -66,49 +78,58 @@ class Run(Values):
             )
         return names
 
-    def can_measure(self, name: str) -> bool:
-        """For geometry that an analysis can do without: a missing or wrong CRS is then only a warning."""
-        source = self.source(name)
-        if source.wkb_type == QgsWkbTypes.Type.NoGeometry:
-            return False
-        try:
-            self._frame.check(source)
-        except InputError as error:
-            self.warn(str(error))
-            return False
-        return True
+    def request(self, kind: type[R]) -> R:
+        request = kind(**{name: self.read(parameter) for name, parameter in kind.parameters().items()})
+        request.check()
+        return request
 
-    def from_local(self, crs: QgsCoordinateReferenceSystem) -> QgsCoordinateTransform:
-        """From the local metres in which the engine got this run's geometry, to `crs`."""
-        return self._frame.transform(self._frame.crs, crs)
+    def selected_ids(self) -> list[int]:
+        """Of the input's features that are selected, whether or not the run is limited to them."""
+        given = self.parameters.get("INPUT")
+        source = given.source if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
+        layer = self.given("INPUT") and self.algorithm.parameterAsVectorLayer(
+            {"INPUT": source}, "INPUT", self.context
+        )
+        return list(layer.selectedFeatureIds()) if layer else []
 
-    def table(
-        self, name: str, fields: Iterable[str | None] | None = None, geometry: bool = False
-    ) -> TableRequest | None:
-        """A layer as an argument for `engine`, or None when it was not given.
-
-        `fields` limits what is sent (None among them is ignored). Geometry arrives in true local metres.
-        """
-        if not self.given(name):
-            return None
-        return TableRequest(name, None if fields is None else [field for field in fields if field], geometry)
-
-    def engine(self, job: str, **arguments: Any) -> EngineResult:
-        """Run `job`, such as "risk.jobs:risk". Its values and files become the outputs of the same name."""
+    def engine(self, request: Request) -> EngineResult:
+        job = f"{request.subject()}.requests:{type(request).__name__}"
         with EngineProcess(environment().ready_python(), job) as process:
+            tables = {name: {"$table": self._table(request, name)} for name in request.layers()}
             settings = {"catalogue": active_catalogue(), "warnings": self._warnings}
-            process.send({"arguments": self._resolve(arguments), **settings})
+            process.send({"arguments": {**vars(request), **tables}, **settings})
+            del tables
             answer = process.answer(self._relay, self.check_cancel)
-        result = EngineResult(answer["fields"], answer["tables"], answer["values"], answer["files"])
-        for name, value in result.values.items():
-            is_destination = (
-                self.algorithm.parameterDefinition(name) in self.algorithm.destinationParameterDefinitions()
-            )
-            if self.algorithm.outputDefinition(name) and not is_destination:
-                self.outputs.results[name] = value
-        for name, text in result.files.items():
-            self.outputs.add_file(name, text)
-        return result
+        files = {
+            name: file if isinstance(file, str) else base64.b64decode(file["base64"])
+            for name, file in answer["files"].items()
+        }
+        return EngineResult(answer["fields"], answer["tables"], answer["values"], files)
+
+    def add_result(self, request: Request, result: EngineResult, looks: Mapping[str, Style]) -> None:
+        """The result's fields, tables, values and files become the outputs of the same names."""
+        returned = {**request.NUMBERS, **request.TEXTS}
+        self.outputs.results.update({name: result.values[name] for name in returned if name in result.values})
+        files = dict(result.files)
+        if self._frame.crs.isValid() and self.given("INPUT"):
+            crs = self.source("INPUT").crs
+            back = self._frame.transform(self._frame.crs, crs)
+            files.update(request.located_files(result.values, back.transform, crs.isGeographic()))
+        for name, file in files.items():
+            self.outputs.add_file(name, file)
+        for parameter in request.parameters().values():
+            name = parameter.name.upper()
+            if name == "OUTPUT" and self.given("INPUT") and result.fields:
+                self.add_fields(result, looks.get(name))
+            elif name in result.tables and self.given(name):
+                geometry = _GEOMETRY_TYPES.get(parameter.drawn, "")
+                crs, transform = self._crs_of_new(parameter.measured, result) if geometry else (None, None)
+                layer = content.new_table(
+                    result.tables[name], geometry, crs or QgsCoordinateReferenceSystem(), transform
+                )
+                self.outputs.add_layer(
+                    name, layer, Presentation(looks.get(name), layer.aliases, self.algorithm.provenance)
+                )
 
     def add_fields(
         self, result: EngineResult, style: Style | None = None, source: str = "INPUT", output: str = "OUTPUT"
@@ -120,27 +141,6 @@ class Run(Values):
                 tr("These fields are replaced in the result: {fields}.", fields=", ".join(replaced))
             )
         self.outputs.add_layer(output, layer, Presentation(style, layer.aliases, self.algorithm.provenance))
-
-    def add_table(
-        self,
-        result: EngineResult,
-        name: str,
-        geometry: str = "",
-        style: Style | None = None,
-        crs: QgsCoordinateReferenceSystem | None = None,
-        measured: bool = False,
-    ) -> None:
-        """Write `result.tables[name]` to the output of that name, if it is wanted.
-
-        `geometry` is a type such as "Point". Coordinates are taken to be in `crs` already, unless
-        `measured` says that they are in the local metres of this run's inputs.
-        """
-        if not self.given(name):
-            return
-        crs = crs or QgsCoordinateReferenceSystem()
-        transform = self.from_local(crs) if measured else None
-        layer = content.new_table(result.tables[name], geometry, crs, transform)
-        self.outputs.add_layer(name, layer, Presentation(style, layer.aliases, self.algorithm.provenance))
 
     def finish(self) -> dict[str, Any]:
         self.outputs.commit()
@@ -160,24 +160,58 @@ class Run(Values):
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return opener.layer(origin, origin.layer, features)
 
-    def _resolve(self, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: self._resolve(item) for key, item in value.items()}
-        if isinstance(value, list):
-            return [self._resolve(item) for item in value]
-        if not isinstance(value, TableRequest):
-            return value
-        source = self.source(value.parameter)
+    def _table(self, request: Request, name: str) -> dict[str, Any]:
+        source, use = self.source(name.upper()), request.geometry(name)
+        measure = use == "needed" or (use == "wanted" and self._can_measure(source))
         table = {
             "name": source.name,
-            "columns": source.columns(value.fields),
+            "columns": source.columns(request.columns(name, source.fields.names())),
             "feature_ids": source.feature_ids(),
             "decimal_mark": source.decimal_mark,
-            "geometries": self._frame.hex_wkb(source) if value.geometry else None,
+            "geometries": self._frame.hex_wkb(source) if measure else None,
         }
-        if value.parameter != "INPUT":
+        if name != "input":
             source.forget_features()
-        return {"$table": table}
+        return table
+
+    def _can_measure(self, source: Source) -> bool:
+        if source.wkb_type == QgsWkbTypes.Type.NoGeometry:
+            return False
+        try:
+            self._frame.check(source)
+        except InputError as error:
+            self.warn(str(error))
+            return False
+        return True
+
+    def _crs_of_new(self, measured: bool, result: EngineResult) -> tuple[Any, QgsCoordinateTransform | None]:
+        """A new layer's system, and the way there from the engine's coordinates."""
+        if measured:
+            crs = self.source("INPUT").crs
+            return crs, self._frame.transform(self._frame.crs, crs)
+        if result.values.get("crs"):
+            return QgsCoordinateReferenceSystem(result.values["crs"]), None
+        return self._crs_of_model(result.values.get("bounds", [None])), None
+
+    def _crs_of_model(self, bounds: list[Any]) -> QgsCoordinateReferenceSystem:
+        """The stated system, else that of the user's pipes if the model's coordinates lie among them."""
+        crs = self.crs("CRS")
+        if None in bounds:
+            return crs
+        if not crs.isValid() and self.given("INPUT"):
+            boxes = (feature.geometry().boundingBox() for feature in self.source("INPUT").features)
+            if any(not box.isNull() and box.intersects(QgsRectangle(*bounds)) for box in boxes):
+                return self.source("INPUT").crs
+        if not crs.isValid():
+            self.warn(tr("The model's coordinate system was not given, so layers drawn from it have none."))
+        elif crs.isGeographic() and max(map(abs, bounds)) > 360:
+            self.warn(
+                tr(
+                    "The model's coordinates are not degrees, so {crs} is the wrong system for it.",
+                    crs=crs.authid(),
+                )
+            )
+        return crs
 
     def _relay(self, message: dict[str, Any]) -> None:
         if message["kind"] == "warning":

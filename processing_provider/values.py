@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 
 from ..qanat_engine.errors import InputError
+from ..qanat_engine.parameters import Parameter
 from ..qanat_engine.translation import tr
 from .fields import is_null
 from .reading.origins import unwrap
-
-T = TypeVar("T")
 
 _SWITCHES = {
     **dict.fromkeys(("true", "1", "yes", "y", "on"), True),
@@ -73,10 +71,6 @@ class Values:
             raise self._not_understood(name)
         return _SWITCHES[value.strip().lower()]
 
-    def choice(self, name: str, keys: Sequence[T]) -> T:
-        """The item of `keys` at the chosen position."""
-        return keys[self._get("Enum", name)]
-
     def crs(self, name: str) -> QgsCoordinateReferenceSystem:
         crs = self._get("Crs", name)
         if not crs.isValid() and self.given(name) and isinstance(self.parameters[name], str):
@@ -91,6 +85,23 @@ class Values:
         if not os.path.exists(path):
             raise InputError(tr("{label}: {path} does not exist.", label=self.label(name), path=path))
         return path
+
+    def read(self, parameter: Parameter) -> Any:
+        """The value for a request. A layer is only True when given: it is read once the engine is starting."""
+        name, kind = parameter.name.upper(), parameter.kind
+        if kind == "layer" or parameter.is_output:
+            return self.given(name) or None
+        if kind == "choice":
+            return self._get("Enum", name)
+        if kind == "crs":
+            return self.crs(name).authid() or self.crs(name).toWkt()
+        if kind == "files":
+            return [os.path.abspath(path) for path in self._get("FileList", name) if path]
+        if parameter.in_profile and not self.given(name):
+            return os.path.abspath(
+                os.path.join(QgsApplication.qgisSettingsDirPath(), "qanat", parameter.in_profile)
+            )
+        return self.path(name) if kind in ("file", "folder") else getattr(self, kind)(name)
 
     def check(self) -> None:
         """Raise for any value that its reader would refuse."""

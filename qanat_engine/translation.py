@@ -26,3 +26,12 @@ def language() -> str:
 def tr(template: str, /, **values: Any) -> str:
     """Translate a literal `str.format` template, then fill its named slots."""
     return _active["messages"].get(template, template).format(**values)
+
+
+def msg(text: str, /) -> str:
+    """Mark a literal that is defined before the language is known. Show it through `translated`."""
+    return text
+
+
+def translated(text: str) -> str:
+    return _active["messages"].get(text, text)

@@ -16,15 +16,14 @@ from qanat_engine.results import Column, Result, ResultTable, column_values
 _CASTS = {"real": float, "integer": int, "text": str}
 
 
-def decode(value: Any, feedback: Feedback) -> Any:
-    """Turn the tables among a job's arguments into `Table`s, also inside lists and dicts."""
-    if isinstance(value, list):
-        return [decode(item, feedback) for item in value]
-    if not isinstance(value, dict):
-        return value
-    if "$table" in value:
-        return Table(**value["$table"], feedback=feedback)
-    return {key: decode(item, feedback) for key, item in value.items()}
+def decode(arguments: dict[str, Any], feedback: Feedback) -> dict[str, Any]:
+    """A request's arguments, with its layers as `Table`s."""
+    return {
+        name: Table(**value["$table"], feedback=feedback)
+        if isinstance(value, dict) and "$table" in value
+        else value
+        for name, value in arguments.items()
+    }
 
 
 def encode(result: Result) -> Iterator[dict[str, Any]]:
@@ -34,9 +33,19 @@ def encode(result: Result) -> Iterator[dict[str, Any]]:
     yield {
         "kind": "result",
         "tables": {name: _encode_table(table) for name, table in result.tables.items()},
-        "values": _plain(result.values),
-        "files": result.files,
+        "values": plain(result.values),
+        "files": {name: _encode_file(content) for name, content in result.files.items()},
     }
+
+
+def typed_values(column: Any) -> tuple[str, list[Any]]:
+    """A column's kind, and its values as Python's own with None for NULL."""
+    array, kind = column_values(column), _kind(column)
+    return kind, [None if _is_null(value) else _CASTS[kind](value) for value in array.tolist()]
+
+
+def _encode_file(content: str | bytes) -> Any:
+    return content if isinstance(content, str) else {"base64": base64.b64encode(content).decode()}
 
 
 def _encode_table(table: ResultTable) -> dict[str, Any]:
@@ -49,24 +58,25 @@ def _encode_table(table: ResultTable) -> dict[str, Any]:
 
 
 def _encode_column(name: str, column: Any, pack: bool = False) -> dict[str, Any]:
-    array = column_values(column)
-    described = column if isinstance(column, Column) else Column(array)
-    kind = described.kind or _kind_of(array)
+    array, kind = column_values(column), _kind(column)
     values: Any
     if pack and kind != "text" and array.dtype.kind == "f":
         values = base64.b64encode(
             np.where(np.isfinite(array), array, np.nan).astype(float).tobytes()
         ).decode()
     else:
-        values = [None if _is_null(value) else _CASTS[kind](value) for value in array.tolist()]
-    return {"name": name, "alias": described.alias, "kind": kind, "values": values}
+        values = typed_values(column)[1]
+    return {"name": name, "alias": getattr(column, "alias", ""), "kind": kind, "values": values}
 
 
 def _is_null(value: Any) -> bool:
     return value is None or (isinstance(value, float) and not math.isfinite(value))
 
 
-def _kind_of(array: np.ndarray) -> str:
+def _kind(column: Any) -> str:
+    if isinstance(column, Column) and column.kind:
+        return column.kind
+    array = column_values(column)
     if array.dtype == object:
         present = [value for value in array.tolist() if not _is_null(value)]
         if not present or any(isinstance(value, str) for value in present):
@@ -75,11 +85,11 @@ def _kind_of(array: np.ndarray) -> str:
     return {"b": "integer", "i": "integer", "u": "integer", "f": "real"}.get(array.dtype.kind, "text")
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return None if _is_null(value) else value

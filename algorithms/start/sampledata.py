@@ -1,15 +1,13 @@
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...processing_provider import parameters as p
 from ...processing_provider.algorithm import QanatAlgorithm
 from ...processing_provider.presenting import styles
 from ...processing_provider.presenting.presentation import Presentation
 from ...processing_provider.run import Run
 from ...processing_provider.writing import content
+from ...qanat_engine.town.requests import SampleData
 from ...qanat_engine.translation import tr
 
 STYLES = {
@@ -45,40 +43,17 @@ def _aliases() -> dict[str, str]:
     }
 
 
-class SampleData(QanatAlgorithm):
-    ID = "sampledata"
+class Algorithm(QanatAlgorithm[SampleData]):
+    REQUEST = SampleData
 
-    def displayName(self) -> str:
-        return tr("Generate a sample town")
-
-    def help_paragraphs(self) -> list[str]:
-        return [
-            tr(
-                "Generates a town to try every analysis on: streets, sewers with manholes and CCTV "
-                "observations, water mains with breaks, treatment plants, and the city around them."
-            ),
-            tr(
-                "The layers are written to town.gpkg in the folder that you choose. The same size and seed "
-                "give the same town. Nothing in it is real."
-            ),
-        ]
-
-    def declare(self) -> list[Any]:
-        return [
-            p.integer("PIPES", tr("Number of sewer pipes"), 1500, 10, 1_000_000),
-            p.seed(),
-            p.output_folder("OUTPUT", tr("Folder for the town")),
-            p.text_output("TOWN", tr("The town's GeoPackage")),
-        ]
-
-    def analyse(self, run: Run) -> None:
-        result = run.engine("town.jobs:sampledata", pipes=run.integer("PIPES"), seed=run.integer("SEED"))
+    def analyse(self, run: Run, request: SampleData) -> None:
+        result = run.engine(request)
         folder = run.outputs.file_destination("OUTPUT")
         crs = QgsCoordinateReferenceSystem(result.values["crs"])
         for name, table in result.tables.items():
             layer = content.new_table(table, result.values["geometry"].get(name, ""), crs)
             presentation = Presentation(STYLES.get(name), _aliases(), self.provenance)
             run.outputs.write_layer(folder / "town.gpkg", name, layer, presentation)
-        for name, text in result.values["texts"].items():
+        for name, text in result.files.items():
             run.outputs.write_file(folder / name, text)
         run.outputs.results.update(OUTPUT=str(folder), TOWN=str(folder / "town.gpkg"))

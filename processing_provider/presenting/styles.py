@@ -70,6 +70,23 @@ def graduated(field: str, otherwise: str = "") -> Style:
     return apply
 
 
+def grades(name: str) -> Style:
+    """Each pipe in the colour of the highest grade that it touches."""
+    high, medium, low = (f'"{name.strip()}_{end}"' for end in "hml")
+    return rules(
+        [
+            (f"{high} + {medium} + {low} = 0", tr("None")),
+            (f"{high} + {medium} = 0 AND {low} > 0", tr("Low")),
+            (f"{high} = 0 AND {medium} > 0", tr("Medium")),
+            (f"{high} > 0", tr("High")),
+        ]
+    )
+
+
+def risk_classes() -> Style:
+    return categories("risk_class", class_words(), tr("Not ranked"))
+
+
 def plain(colour: str, width_mm: float = 0.3) -> Style:
     """One symbol, for a context layer."""
     return lambda layer: layer.renderer().setSymbol(_symbol(layer, colour, width_mm))

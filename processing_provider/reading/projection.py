@@ -1,10 +1,9 @@
-"""True metres for any layer, whatever its CRS, and the refusal of a CRS that is plainly wrong."""
+"""True metres for any layer, whatever its CRS."""
 
 from __future__ import annotations
 
 import math
-import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -12,18 +11,13 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsGeometry,
-    QgsPointXY,
     QgsRectangle,
     QgsWkbTypes,
 )
 
-from ...qanat_engine.errors import InputError
-from ...qanat_engine.translation import tr
+from ...qanat_engine.reading import placement
 from .sources import Source
 
-_SAMPLE = 200
-_FAR_METRES, _ELSEWHERE_METRES = 10_000, 100_000
-_AREA_OF_USE_MARGIN_DEGREES = 5
 _UNPROJECTABLE = "00"  # Not WKB, so the engine counts the feature as broken.
 
 
@@ -41,96 +35,41 @@ class LocalFrame:
         present = [shape for shape in shapes if not shape.isEmpty()]
         if not present:
             return [None] * len(shapes)
-        centre = self._centre_in_degrees(source, present)
+        placed = self._placed(source)
+        projection = placed.local_projection([*map(_box, placement.sample(present))], self._warn)
         if not self.crs.isValid():
-            self.crs = QgsCoordinateReferenceSystem.fromProj(
-                f"+proj=tmerc +lat_0={centre.y():.2f} +lon_0={centre.x():.2f} +k=1 +datum=WGS84 +units=m"
-            )
+            self.crs = QgsCoordinateReferenceSystem.fromProj(projection)
         project = _Projector(self.transform(source.crs, self.crs))
         texts = [project(shape) for shape in shapes]
-        self._check_nearness(
-            source, [shape for shape, text in zip(shapes, texts) if text and text != _UNPROJECTABLE]
-        )
+        projected = [shape for shape, text in zip(shapes, texts) if text and text != _UNPROJECTABLE]
+        if self._first:
+            placed.check_nearness(projected, *self._first, _box, self._warn)
+        self._first = self._first or (source.name, projected)
         return texts
 
     def check(self, source: Source) -> None:
         """Raise what `hex_wkb` would about the layer's own CRS."""
         shapes = (feature.geometry() for feature in source.features)
         if present := [shape for shape in shapes if not shape.isEmpty()]:
-            self._centre_in_degrees(source, present)
+            self._placed(source).local_projection([*map(_box, placement.sample(present))], self._warn)
 
     def transform(self, origin: Any, target: Any) -> QgsCoordinateTransform:
         return QgsCoordinateTransform(origin, target, self._transform_context)
 
-    def _centre_in_degrees(self, source: Source, shapes: list[QgsGeometry]) -> QgsPointXY:
-        crs, boxes = source.crs, [shape.boundingBox() for shape in _sample(shapes)]
-        to_degrees = self.transform(crs, QgsCoordinateReferenceSystem("EPSG:4326"))
+    def _placed(self, source: Source) -> placement.Placed:
+        crs, transform = source.crs, self.transform(source.crs, QgsCoordinateReferenceSystem("EPSG:4326"))
         # A local or “undefined” system is valid to QGIS, but is nowhere on Earth.
-        if not (crs.toProj() and to_degrees.isValid()) or crs.description().startswith("Undefined"):
-            raise InputError(
-                tr(
-                    "Layer “{layer}” has no coordinate system, so distances cannot be measured. "
-                    "Assign the right one in the layer's properties.",
-                    layer=source.name,
-                )
-            )
-        # The median ignores a few features digitised far away.
-        x, y = (statistics.median_low(box.center()[axis] for box in boxes) for axis in (0, 1))
-        slots = {"layer": source.name, "crs": crs.authid() or crs.description(), "x": x, "y": y}
-        try:
-            centre = to_degrees.transform(QgsPointXY(x, y))
-        except QgsCsException:
-            centre = QgsPointXY(math.inf, math.inf)
-        if not (abs(centre.x()) <= 360 and abs(centre.y()) < 89) or (
-            not crs.isGeographic() and _are_degrees(boxes)
-        ):
-            raise InputError(
-                tr(
-                    "The coordinates of layer “{layer}”, such as {x:.8g}, {y:.8g}, do not fit its coordinate "
-                    "system, {crs}. Assign the right one in the layer's properties.",
-                    **slots,
-                )
-            )
-        if _is_outside(crs.bounds(), centre) or (crs.isGeographic() and _are_metres(boxes)):
-            self._warn(
-                tr(
-                    "The coordinates of layer “{layer}”, such as {x:.8g}, {y:.8g}, are unusual for its "
-                    "coordinate system, {crs}. If that is the wrong one, all distances are wrong.",
-                    **slots,
-                )
-            )
-        return centre
+        if not (crs.toProj() and transform.isValid()) or crs.description().startswith("Undefined"):
+            raise placement.no_crs(source.name)
 
-    def _check_nearness(self, source: Source, projected: list[QgsGeometry]) -> None:
-        if self._first is None:
-            self._first = source.name, projected
-            return
-        name, first = self._first
-        gap = _gap(_sample(first), _sample(projected))
-        if gap > _FAR_METRES:
-            gap = _gap(first, projected)
-        slots = {
-            "layer": source.name,
-            "crs": source.crs.authid(),
-            "other": name,
-            "km": min(gap / 1000, 20_000),
-        }
-        if gap > _ELSEWHERE_METRES:
-            raise InputError(
-                tr(
-                    "Layer “{layer}” ({crs}) lies nowhere near “{other}”: about {km:,.0f} km away. One of "
-                    "the two has the wrong coordinate system or swapped coordinates. Assign the right one.",
-                    **slots,
-                )
-            )
-        if gap > _FAR_METRES:
-            self._warn(
-                tr(
-                    "No feature of layer “{layer}” ({crs}) is within {km:,.0f} km of “{other}”. Check that "
-                    "it is the right layer, in the right coordinate system.",
-                    **slots,
-                )
-            )
+        def to_degrees(x: float, y: float) -> Sequence[float]:
+            try:
+                return tuple(transform.transform(x, y))
+            except QgsCsException:
+                return math.inf, math.inf
+
+        name = crs.authid() or crs.description()
+        return placement.Placed(source.name, name, crs.isGeographic(), _edges(crs.bounds()), to_degrees)
 
 
 class _Projector:
@@ -165,48 +104,9 @@ class _Projector:
             self._simple_types.add(kind)
 
 
-def _sample(shapes: list[QgsGeometry]) -> list[QgsGeometry]:
-    return shapes[:: len(shapes) // _SAMPLE + 1]
+def _box(shape: QgsGeometry) -> placement.Box:
+    return _edges(shape.boundingBox())
 
 
-def _size(box: QgsRectangle) -> float:
-    return max(box.width(), box.height())
-
-
-def _around(boxes: Iterable[QgsRectangle]) -> QgsRectangle:
-    # QgsRectangle.combineExtentWith would pass over a point at the origin.
-    west, south, east, north = zip(*((b.xMinimum(), b.yMinimum(), b.xMaximum(), b.yMaximum()) for b in boxes))
-    return QgsRectangle(min(west), min(south), max(east), max(north))
-
-
-def _are_degrees(boxes: list[QgsRectangle]) -> bool:
-    """Whether features that claim to be in metres all lie on a spot too small for a network."""
-    whole = _around(boxes)
-    on_the_globe = QgsRectangle(-180, -90, 180, 90).contains(whole)
-    return on_the_globe and 0 < _size(whole) < 10 and statistics.median(map(_size, boxes)) < 0.1
-
-
-def _are_metres(boxes: list[QgsRectangle]) -> bool:
-    """Whether features that claim to be in degrees are each the size of a country."""
-    return statistics.median(map(_size, boxes)) > 3
-
-
-def _is_outside(area: QgsRectangle, point: QgsPointXY) -> bool:
-    # An area that crosses the 180th meridian has its sides swapped, and says nothing about longitude.
-    if area.width() <= 0 or area.height() <= 0 or area.width() > 180:
-        return False
-    return not area.buffered(_AREA_OF_USE_MARGIN_DEGREES).contains(point)
-
-
-def _gap(first: list[QgsGeometry], second: list[QgsGeometry]) -> float:
-    """Metres from the box around the first shapes to the nearest box of the second."""
-    if not first or not second:
-        return math.inf
-    area = _around(shape.boundingBox() for shape in first)
-    return min(
-        math.hypot(
-            max(area.xMinimum() - box.xMaximum(), box.xMinimum() - area.xMaximum(), 0),
-            max(area.yMinimum() - box.yMaximum(), box.yMinimum() - area.yMaximum(), 0),
-        )
-        for box in map(QgsGeometry.boundingBox, second)
-    )
+def _edges(box: QgsRectangle) -> placement.Box:
+    return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -19,15 +18,6 @@ from ..fields import is_null
 _PLAIN_TYPES = frozenset((int, float, str, bool, type(None)))
 _BATCH = 2000
 _SHAPEFILE_NAME_LENGTH = 10
-
-
-@dataclass
-class TableRequest:
-    """A table that is read only once the engine is starting, so that the two overlap."""
-
-    parameter: str
-    fields: Sequence[str] | None
-    geometry: bool
 
 
 class Source:
@@ -73,7 +63,7 @@ class Source:
             return list(range(1, self.row_count + 1))
         return [feature.id() for feature in self.features]
 
-    def columns(self, names: Sequence[str] | None) -> dict[str, list[Any]]:
+    def columns(self, names: Sequence[str] | None = None) -> dict[str, list[Any]]:
         """Cells as JSON values, by field; every field when `names` is None."""
         return {
             name: self._column(self._index(name))

@@ -25,7 +25,7 @@ class EngineResult:
     fields: Columns
     tables: dict[str, dict[str, Any]]
     values: dict[str, Any]
-    files: dict[str, str]
+    files: dict[str, str | bytes]
 
 
 @dataclass

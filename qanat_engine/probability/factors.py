@@ -11,6 +11,7 @@ import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
+from qanat_engine.probability.requests import Ageing
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
@@ -46,6 +47,10 @@ class Reading:
     year: int | None = None
     diameter_unit: str = "mm"
     depth_unit: str = "m"
+
+    @classmethod
+    def of(cls, request: Ageing) -> Reading:
+        return cls(request.year, request.diameter_unit, request.depth_unit)
 
     @property
     def age_year(self) -> int:

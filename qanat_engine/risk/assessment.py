@@ -12,6 +12,7 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.reading.typed import typed_numbers
 from qanat_engine.results import Column
 from qanat_engine.risk.matrix import FIFTHS
+from qanat_engine.risk.requests import Combining
 from qanat_engine.risk.scores import RiskMethod
 from qanat_engine.translation import tr
 
@@ -38,12 +39,13 @@ class Assessment:
         }
 
 
-def read_method(*, kind: str, pof_bands: str, cof_bands: str, class_breaks: str) -> RiskMethod:
+def read_method(request: Combining) -> RiskMethod:
+    top = 1 if request.method == "fuzzy" else np.inf
     return RiskMethod(
-        kind,
-        _four_cuts(pof_bands, tr("Probability bands"), 1) or FIFTHS,
-        _four_cuts(cof_bands, tr("Consequence bands"), 1 if kind == "fuzzy" else np.inf) or FIFTHS,
-        _four_cuts(class_breaks, tr("Risk class breaks"), np.inf),
+        request.method,
+        _four_cuts(request.pof_bands, tr("Probability bands"), 1) or FIFTHS,
+        _four_cuts(request.cof_bands, tr("Consequence bands"), top) or FIFTHS,
+        _four_cuts(request.class_breaks, tr("Risk class breaks"), np.inf),
     )
 
 

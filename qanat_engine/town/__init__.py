@@ -2,5 +2,5 @@
 
 `layout.Town` holds the streets and the terrain. Each other module has a function
 `layers(town, rng) -> dict[str, ResultTable | str]` that adds its layers (or, as text, its files) by name.
-`jobs.PARTS` lists them.
+`jobs.run_sampledata.PARTS` lists them.
 """

@@ -37,8 +37,8 @@ def slots(template: str) -> set[tuple[str, str, str]]:
 
 
 def _calls(node: ast.AST, in_function: bool = False) -> Iterator[tuple[ast.Call, bool]]:
-    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == "tr":
-        yield node, in_function
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in ("tr", "msg"):
+        yield node, in_function or node.func.id == "msg"
     body = (
         node.body
         if isinstance(node, ast.FunctionDef)

@@ -3,37 +3,26 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsFeature, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QIODevice, QSaveFile
 
-from ...processing_provider import parameters as p
 from ...processing_provider.algorithm import QanatAlgorithm
 from ...processing_provider.fields import make_field
 from ...processing_provider.presenting.presentation import Presentation
 from ...processing_provider.presenting.provenance import Provenance
 from ...processing_provider.run import Run
 from ...processing_provider.writing.access import cannot_write
-from ...qanat_engine.consequence import ahp
+from ...qanat_engine.consequence import ahp, requests
 from ...qanat_engine.translation import tr
 from .judgements import Judgements
 
 
-class ReadJudgements(QanatAlgorithm):
-    """Not in the toolbox. Being an algorithm, it reads a messy table exactly as `qanat:ahp` does."""
+class ReadJudgements(QanatAlgorithm[requests.ReadJudgements]):
+    REQUEST = requests.ReadJudgements
 
-    ID = "readjudgements"
-
-    def displayName(self) -> str:
-        return tr("Pairwise judgements")
-
-    def declare(self) -> list[Any]:
-        return [p.layer("MATRIX", tr("Pairwise judgements"))]
-
-    def analyse(self, run: Run) -> None:
-        result = run.engine("consequence.editing:judgements", matrix=run.table("MATRIX"))
-        run.outputs.results.update(result.values)
+    def analyse(self, run: Run, request: requests.ReadJudgements) -> None:
+        run.outputs.results.update(run.engine(request).values)
 
 
 def save(judgements: Judgements, path: Path) -> None:

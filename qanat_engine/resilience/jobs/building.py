@@ -1,129 +1,19 @@
-"""The job behind `qanat:buildswmm`."""
+"""The released job functions, as thin wrappers."""
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any
 
-import numpy as np
-import shapely
-
-from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
-from qanat_engine.reading.table import Table
-from qanat_engine.reading.typed import typed_numbers
-from qanat_engine.resilience import defaults
-from qanat_engine.resilience.building import levels, topology
-from qanat_engine.resilience.building.population import people_far_away, share_people
-from qanat_engine.resilience.building.reading import Fields, named_ends, read_sewers
-from qanat_engine.resilience.building.sewers import Problems, Sewers
-from qanat_engine.resilience.building.writing import Loading, write_model
-from qanat_engine.results import Column, Result, ResultTable
-from qanat_engine.translation import tr
-
-_FAR_METRES = 500.0
+from qanat_engine.released import call, renamed
+from qanat_engine.resilience.requests import BuildSwmm
+from qanat_engine.results import Result
 
 
 def buildswmm(
-    *,
-    pipes: Table,
-    manholes: Table,
-    population: Table,
-    fields: dict[str, Any],
-    people_field: str,
-    per_hectare: bool = False,
-    litres_per_person: float = defaults.LITRES_PER_PERSON,
-    pattern: str = "",
-    manning: float = defaults.MANNING,
-    tolerance: float = defaults.SNAP_METRES,
-    feedback: Feedback,
+    *, fields: dict[str, Any], feedback: Feedback, per_hectare: bool = False, **given: Any
 ) -> Result:
-    """`fields` are the arguments of `Fields`. The value "model" holds the parts of a `BuiltModel`."""
-    factors = typed_numbers(pattern, tr("Daily pattern")) or defaults.DAILY_PATTERN
-    loading, chosen, problems = Loading(litres_per_person, factors, manning), Fields(**fields), Problems()
-    feedback.progress(0, tr("Joining pipes and manholes"))
-    sewers = read_sewers(pipes, manholes, chosen, problems)
-    topology.connect(sewers, named_ends(pipes, chosen, sewers.node_ids), tolerance, problems)
-    served = sewers.used_nodes
-    levels.discard_false_levels(sewers)
-    topology.drain(sewers, problems)
-    levels.fill_diameters(sewers, problems)
-    levels.fill_levels(sewers, problems)
-    feedback.progress(0.5, tr("Sharing out the population"))
-    people = _people(sewers, served[~sewers.outfalls[served]], population, people_field, per_hectare)
-    model, connected = write_model(sewers, people, loading), float(people[sewers.used_nodes].sum())
-    _summarise(sewers, problems, connected, float(people.sum()), feedback)
-    values = {"PEOPLE": connected, "CONDUITS": int(sewers.kept.sum()), "PROBLEM_COUNT": len(problems.found)}
-    return Result(tables={"PROBLEMS": _problem_table(problems)}, values={**values, "model": vars(model)})
-
-
-def _people(
-    sewers: Sewers, nodes: np.ndarray, population: Table, field: str, per_hectare: bool
-) -> np.ndarray:
-    """Manholes that were left out keep their cells, so that their people do not load the rest."""
-    areas, counts = shapely.make_valid(population.geometries), population.numbers(field)
-    for row in np.flatnonzero(counts < 0)[:1]:
-        raise InputError(tr("{place}: a population cannot be negative.", place=population.where(row, field)))
-    usable = np.isfinite(counts) & (shapely.area(areas) > 0)
-    if not usable.all():
-        population.feedback.warn(
-            tr(
-                "{count} features of layer “{layer}” have no polygon or no population, and were skipped.",
-                count=int((~usable).sum()),
-                layer=population.name,
-            )
-        )
-    areas, counts = areas[usable], (counts * (shapely.area(areas) / 10_000 if per_hectare else 1))[usable]
-    if not counts.sum() > 0 or not len(nodes):
-        raise InputError(
-            tr("Layer “{layer}” puts no people on the network. Check its field.", layer=population.name)
-        )
-    far = people_far_away(sewers.xy[nodes], areas, counts, _FAR_METRES) / counts.sum()
-    if far > 0.02:
-        population.feedback.warn(
-            tr(
-                "About {share:.0%} of the people live over {distance:g} m from any manhole, and were "
-                "connected all the same. Clip layer “{layer}” to the area that these sewers serve.",
-                share=far,
-                distance=_FAR_METRES,
-                layer=population.name,
-            )
-        )
-    people = np.zeros(len(sewers.node_ids))
-    people[nodes] = share_people(sewers.xy[nodes], areas, counts)
-    return people
-
-
-def _summarise(
-    sewers: Sewers, problems: Problems, connected: float, everyone: float, feedback: Feedback
-) -> None:
-    kept = int(sewers.kept.sum())
-    feedback.info(
-        tr("The model has {pipes} pipes and serves {people:.0f} people.", pipes=kept, people=connected)
-    )
-    if not sewers.kept.all():
-        feedback.warn(
-            tr(
-                "{pipes} pipes and {people:.0f} people were left out of the model. The problem layer shows "
-                "why.",
-                pipes=len(sewers.kept) - kept,
-                people=abs(everyone - connected),
-            )
-        )
-    if problems.found:
-        counts = Counter(problem.code for problem in problems.found).most_common()
-        listing = ", ".join(f"{code} {count}" for code, count in counts)
-        feedback.warn(
-            tr("Check the problem layer before relying on the model: {problems}.", problems=listing)
-        )
-
-
-def _problem_table(problems: Problems) -> ResultTable:
-    found = problems.found
-    columns = {
-        "problem": Column([problem.code for problem in found], tr("Problem"), "text"),
-        "layer": Column([problem.layer for problem in found], tr("Layer"), "text"),
-        "asset_id": Column([problem.asset_id for problem in found], tr("Id"), "text"),
-        "note": Column([problem.note for problem in found], tr("Note"), "text"),
-    }
-    return ResultTable(columns, [problem.point for problem in found])
+    roles = renamed(fields, pipe_id="id", from_node="from", to_node="to")
+    chosen = {role if role.endswith("_unit") else f"{role}_field": value for role, value in roles.items()}
+    arguments = renamed(given, pipes="input", litres_per_person="flow", manning="roughness")
+    return call(BuildSwmm, feedback, people_unit=int(per_hectare), **chosen, **arguments)

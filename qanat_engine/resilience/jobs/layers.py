@@ -1,18 +1,12 @@
-"""The job behind `qanat:swmmlayers`."""
+"""The released job functions, as thin wrappers."""
 
 from __future__ import annotations
 
-import shapely
-
 from qanat_engine.feedback import Feedback
-from qanat_engine.resilience.layers import ModelLayers
-from qanat_engine.resilience.swmm.inp import read_model
-from qanat_engine.resilience.swmm.network import Network
+from qanat_engine.released import call
+from qanat_engine.resilience.requests import SwmmLayers
 from qanat_engine.results import Result
 
 
 def swmmlayers(*, model: str, feedback: Feedback) -> Result:
-    layers = ModelLayers(Network(read_model(model)))
-    layers.warn_of_unplaced(feedback)
-    tables = {"OUTPUT": layers.conduits(), "NODES": layers.nodes(), "OTHER_LINKS": layers.other_links()}
-    return Result(tables=tables, values={"bounds": shapely.total_bounds(layers.points)})
+    return call(SwmmLayers, feedback, model=model)

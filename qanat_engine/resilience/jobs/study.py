@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from qanat_engine.reading.table import Table
 from qanat_engine.reading.text import id_text
 from qanat_engine.resilience.layers import ModelLayers
 from qanat_engine.resilience.outcome import Outcome
-from qanat_engine.resilience.running.simulator import Simulator, method_name
+from qanat_engine.resilience.requests import Blocking
+from qanat_engine.resilience.running.simulator import Computing, Simulator, method_name, open_simulator
+from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.inp import read_model
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.results import Column, Result, ResultTable
@@ -26,14 +29,29 @@ class Study:
     conduits.
     """
 
-    def __init__(self, model: str, pipes: Table | None, id_field: str | None, feedback: Feedback) -> None:
-        self.network = Network(read_model(model))
+    def __init__(self, request: Blocking, feedback: Feedback) -> None:
+        self._request, self._feedback, pipes = request, feedback, request.input
+        self.network = Network(read_model(request.model))
         self.layers, self._pipes = ModelLayers(self.network), pipes
         self.rows: list[int | None] = list(self.network.conduits)
         if pipes is None:
             self.layers.warn_of_unplaced(feedback)
         else:
-            self.rows = _match(self.network, pipes, id_field, feedback)
+            self.rows = _match(self.network, pipes, request.id_field, feedback)
+
+    def simulator(self) -> AbstractContextManager[Simulator]:
+        request = self._request
+        blockage = Blockage(
+            request.start,
+            request.end,
+            request.recovery,
+            severity=request.severity / 100,
+            rain=request.weather == "rain",
+            routing_step=request.routing_step or 0.0,
+            continuity_limit=request.continuity / 100,
+        )
+        computing = Computing(request.workers, request.scheduler, request.store or None, request.shortcuts)
+        return open_simulator(self.network, blockage, computing, self._feedback)
 
     def column(self, by_link: dict[int, Any], alias: str, kind: str = "real") -> Column:
         values = [None if link is None else by_link.get(link) for link in self.rows]

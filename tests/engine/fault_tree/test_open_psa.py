@@ -10,10 +10,10 @@ import pytest
 from tree_cases import make_tree, random_tree
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree import example
+from qanat_engine.fault_tree import example, requests
 from qanat_engine.fault_tree.analysis import analyse
 from qanat_engine.fault_tree.fuzzy import Estimate
-from qanat_engine.fault_tree.jobs import TreeInputs
+from qanat_engine.fault_tree.jobs.loading import load_tree
 from qanat_engine.fault_tree.model import BasicEvent, Gate, Kind, build_tree
 from qanat_engine.fault_tree.open_psa.reader import read_open_psa
 from qanat_engine.fault_tree.open_psa.writer import write_open_psa
@@ -206,7 +206,7 @@ def test_scram_reads_our_exports_and_agrees(tmp_path):
 @needs_scram
 def test_scram_agrees_on_the_example_plants_importances_and_cut_sets(tmp_path):
     opinions = example.example_opinions(np.random.default_rng(1))
-    tree, _ = TreeInputs(events=example.example_tree(), opinions=opinions).load(Feedback())
+    tree, _ = load_tree(requests.Tree(events=example.example_tree(), opinions=opinions), Feedback())
     (tmp_path / "tree.xml").write_text(write_open_psa(tree), encoding="utf-8")
     theirs, ours = scram([tmp_path / "tree.xml"], "--importance", "true"), analyse(tree, cut_sets=1000)
     crisp, rows = ours.ranking.crisp, {row.get("name"): row for row in theirs.find("results/importance")}

@@ -2,7 +2,8 @@ import pytest
 from tree_cases import table
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.jobs import TreeInputs
+from qanat_engine.fault_tree import requests
+from qanat_engine.fault_tree.jobs.loading import load_tree
 from qanat_engine.feedback import Feedback
 
 TREE = """event | type | inputs | probability | label
@@ -41,7 +42,7 @@ WEIGHTED = {
 def load(pooling="automatic", feedback=None, **texts):
     feedback = feedback or Feedback()
     tables = {name: table(text, name, feedback) for name, text in {"events": TREE, **texts}.items()}
-    return TreeInputs(**tables, pooling=pooling).load(feedback)[0].events
+    return load_tree(requests.Tree(**tables, pooling=pooling), feedback)[0].events
 
 
 @pytest.mark.parametrize("layout", UNWEIGHTED)

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from qanat_engine.town.jobs import generate
+from qanat_engine.town.jobs.run_sampledata import generate
 
 
 @pytest.mark.parametrize(("pipes", "seed"), [(10, 0), (37, 5), (400, 2)])

@@ -10,8 +10,9 @@ from support.real_data import real_data
 from qanat_engine.errors import InputError, LimitError
 from qanat_engine.feedback import Feedback
 from qanat_engine.inspections.codes import DEFECTS
-from qanat_engine.probability import jobs, scales, tables
+from qanat_engine.probability import scales, tables
 from qanat_engine.probability.factors import Reading
+from qanat_engine.probability.jobs.run_pof import read_outcomes
 from qanat_engine.probability.prediction import predict
 from qanat_engine.probability.training import Settings, train
 from qanat_engine.reading.table import Table
@@ -159,7 +160,7 @@ def test_refusals(columns, settings, error, message):
 
 def test_the_outcome_cannot_be_its_own_factor():
     with pytest.raises(InputError, match="what is to be predicted"):
-        jobs.read_outcomes(Table("pipes", {"poor": [1]}), {"failed": "poor"}, Settings(factors=["poor"]))
+        read_outcomes(Table("pipes", {"poor": [1]}), {"failed": "poor"}, Settings(factors=["poor"]))
 
 
 def test_real_inspections_reach_the_target_auc():

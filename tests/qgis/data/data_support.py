@@ -1,31 +1,37 @@
 """An algorithm that only reads and writes, so that formats can be tried without starting the engine."""
 
 import zipfile
+from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
-from qanat.processing_provider import parameters as p
 from qanat.processing_provider.algorithm import QanatAlgorithm
 from qanat.processing_provider.presenting import styles
 from qanat.processing_provider.writing import content
+from qanat.qanat_engine import parameters as p
+from qanat.qanat_engine.request import Request
 from qgis.core import QgsProcessingContext, QgsProject
 from support.qgis_app import Log, open_layer
+
+
+@dataclass(frozen=True)
+class Copying(Request):
+    input: p.Layer = p.layer("Pipes")
+    output: p.Output = p.output_layer("Output", optional=True)
+    second: p.Output = p.output_layer("Second", optional=True)
+    report: p.Output = p.report()
 
 
 class Copy(QanatAlgorithm):
     """Adds `score` (or the fields named) to INPUT, and writes it to OUTPUT and SECOND, with a REPORT."""
 
-    ID = "copy"
+    REQUEST = Copying
 
     def __init__(self, fields=("score",), before_commit=None):
         super().__init__()
         self.fields, self.before_commit = fields, before_commit
         self.initAlgorithm()
 
-    def declare(self):
-        outputs = [p.output_layer(name, name.title(), optional=True) for name in ("OUTPUT", "SECOND")]
-        return [p.layer("INPUT", "Pipes"), *outputs, p.report()]
-
-    def analyse(self, run):
+    def analyse(self, run, request):
         self.source = run.source("INPUT")
         scores = [row + 0.5 for row in range(len(self.source.features))]
         columns = [{"name": name, "alias": "Score", "kind": "real", "values": scores} for name in self.fields]

@@ -1,0 +1,46 @@
+"""The parameters of `checkdata`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .. import parameters as p
+from ..request import Request
+from ..translation import msg
+from .roles import LIKELY_NAMES
+
+
+@dataclass(frozen=True)
+class CheckData(Request):
+    TITLE = msg("Check a pipe layer")
+    HELP = (
+        msg(
+            "Shows the state of a layer of sewers or water mains before any analysis. It reads the fields as "
+            "the analyses do, and notes on each pipe what is missing, implausible or unreadable."
+        ),
+        msg(
+            "A field that you leave empty is looked for under its usual names. The report says which fields "
+            "were checked, and which analyses the layer can support."
+        ),
+        msg(
+            "In the result, check_lvl is 0 for no doubt, 1 for a missing value, 2 for a doubtful one and 3 "
+            "for one that cannot be used. check_note says why. Your layer is not changed."
+        ),
+    )
+    NUMBERS = {"DOUBTFUL": msg("Pipes with a finding")}
+    TEXTS = {"SUPPORTED": msg("Analyses that the layer supports")}
+
+    input: p.Layer = p.layer(msg("Pipes"), geometry="wanted", whole=True)
+    id_field: str | None = p.field(msg("Pipe id"), likely=LIKELY_NAMES["id"], optional=True)
+    material_field: str | None = p.field(msg("Material"), likely=LIKELY_NAMES["material"], optional=True)
+    diameter_field: str | None = p.field(msg("Diameter"), likely=LIKELY_NAMES["diameter"], optional=True)
+    installed_field: str | None = p.field(
+        msg("Year or date laid"), likely=LIKELY_NAMES["laid"], optional=True
+    )
+    length_field: str | None = p.field(msg("Length"), likely=LIKELY_NAMES["length"], optional=True)
+    depth_field: str | None = p.field(msg("Depth"), likely=LIKELY_NAMES["depth"], optional=True)
+    diameter_unit: p.Choice[str] = p.diameter_unit()
+    length_unit: p.Choice[str] = p.length_unit(msg("Unit of the length"))
+    depth_unit: p.Choice[str] = p.length_unit(msg("Unit of the depth"))
+    output: p.Output = p.output_layer(msg("Checked pipes"))
+    report: p.Output = p.report()

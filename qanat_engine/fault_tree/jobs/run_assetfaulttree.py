@@ -1,0 +1,34 @@
+"""The job behind `qanat:assetfaulttree`."""
+
+from __future__ import annotations
+
+from qanat_engine.fault_tree.assets import evaluate_assets
+from qanat_engine.fault_tree.jobs.loading import load_tree
+from qanat_engine.fault_tree.requests import AssetFaultTree
+from qanat_engine.feedback import Feedback
+from qanat_engine.results import Column, Result
+from qanat_engine.translation import tr
+
+
+def run(request: AssetFaultTree, feedback: Feedback) -> Result:
+    assets, (tree, scale) = request.input, load_tree(request, feedback)
+    results = evaluate_assets(
+        tree, assets, scale, max_nodes=request.max_nodes, feedback=feedback.part(0.05, 0.9)
+    )
+    result = Result(
+        fields={
+            "ft_prob": Column(results.probability, tr("Probability of failure")),
+            "ft_fuzzy": Column(results.fuzzy_probability, tr("Fuzzy probability (centroid)")),
+            "ft_low": Column(results.low, tr("Lowest possible")),
+            "ft_high": Column(results.high, tr("Highest possible")),
+            "ft_cause": Column(results.cause, tr("Main cause"), "text"),
+            "ft_share": Column(results.share, tr("Main cause's share (Fussell-Vesely)")),
+            "ft_own": Column(results.own_values, tr("Events with the asset's own value"), "integer"),
+        }
+    )
+    if request.report:
+        from qanat_engine.fault_tree.reports.fleet import fleet_report
+
+        feedback.progress(0.9, tr("Writing the report"))
+        result.files["REPORT"] = fleet_report(tree, assets, results, feedback)
+    return result

@@ -1,0 +1,284 @@
+"""The parameters of `swmmlayers`, `buildswmm`, `criticality` and `gra`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .. import parameters as p
+from ..clusters import Workers
+from ..request import Request
+from ..translation import msg
+from . import defaults
+from .swmm.drawing import map_sections
+
+
+@dataclass(frozen=True)
+class SwmmModel:
+    """A model, and where on Earth it lies."""
+
+    model: p.File = p.file(msg("SWMM model"), "inp", help=msg("A SWMM 5 input file. It is never changed."))
+    crs: str = p.crs(
+        msg("Coordinate system of the model"),
+        optional=True,
+        help=msg("A model does not record it. Its coordinates are used as they are."),
+    )
+
+
+@dataclass(frozen=True)
+class Blocking(Workers, SwmmModel):
+    """The pipes to block, when and how far."""
+
+    input: p.OptionalLayer = p.layer(
+        msg("Pipes"),
+        optional=True,
+        help=msg("Your own layer, to add the results to. If empty, the model's conduits are drawn."),
+    )
+    id_field: str | None = p.field(
+        msg("Field with the conduit ids"), likely=["swmm_id", "pipe_id", "id"], optional=True
+    )
+    start: float = p.number(
+        msg("Blockage starts (hours from midnight)"),
+        10,
+        0,
+        help=msg("Counted from the midnight before the model's start: 34 is 10:00 on its second day."),
+    )
+    end: float = p.number(
+        msg("Blockage ends (hours from midnight)"),
+        15,
+        0,
+        help=msg("Counted from the midnight before the model's start: 34 is 10:00 on its second day."),
+    )
+    severity: float = p.number(
+        msg("Capacity lost (%)"),
+        100,
+        0,
+        100,
+        help=msg("Below 100, the pipe still passes the rest of its full-pipe capacity."),
+    )
+    weather: p.Choice[str] = p.choice(
+        msg("Weather"), {"dry": msg("Dry weather"), "rain": msg("The model's own rain")}
+    )
+    recovery: float = p.number(
+        msg("Recovery time (hours)"),
+        0,
+        0,
+        advanced=True,
+        help=msg("Flooding is also measured for this long after the pipes reopen."),
+    )
+    routing_step: float | None = p.number(
+        msg("Routing step (s)"),
+        None,
+        0,
+        optional=True,
+        advanced=True,
+        help=msg(
+            "If empty or 0, the model's own, shortened if results depend on it. An unstable scenario is "
+            "always rerun with a shorter one."
+        ),
+    )
+    continuity: float = p.number(
+        msg("Continuity limit (%)"),
+        100 * defaults.CONTINUITY_LIMIT,
+        0,
+        advanced=True,
+        help=msg("A run that loses or gains more of its water during the blockage is unstable."),
+    )
+    shortcuts: bool = p.switch(
+        msg("Use shortcuts"),
+        True,
+        advanced=True,
+        help=msg("Simulate only what a blockage can affect. Each shortcut is checked against full runs."),
+    )
+    report: p.Output = p.report()
+
+
+@dataclass(frozen=True)
+class SwmmLayers(SwmmModel, Request):
+    TITLE = msg("Layers from a SWMM model")
+    HELP = (
+        msg(
+            "Draws any SWMM 5 model as layers of conduits, nodes and other links, each with its id in "
+            "swmm_id. Levels and lengths are in metres and diameters in millimetres, whatever the model's "
+            "own units."
+        ),
+        msg("Select conduits on the result to make them the candidates of a global resilience analysis."),
+    )
+
+    output: p.Output = p.output_layer(msg("Conduits"), "line")
+    nodes: p.Output = p.output_layer(msg("Nodes"), "point", optional=True)
+    other_links: p.Output = p.output_layer(msg("Pumps, weirs and other links"), "line", optional=True)
+
+
+@dataclass(frozen=True)
+class BuildSwmm(Request):
+    TITLE = msg("Build a SWMM model")
+    HELP = (
+        msg(
+            "Makes a dry-weather SWMM model of a gravity sewer from pipe and manhole layers. Each manhole "
+            "gets the people who live nearest to it, a flow per person and a daily pattern. Without from and "
+            "to fields, pipes are joined to the manholes at their ends."
+        ),
+        msg(
+            "Pipes that point the wrong way are turned, missing levels and diameters are estimated, and "
+            "parts with no outfall are left out. The problem layer shows each such place: check it before "
+            "you rely on the model. Add pumps, weirs and tanks in SWMM."
+        ),
+    )
+    NUMBERS = {
+        "CONDUITS": msg("Pipes in the model"),
+        "PEOPLE": msg("People served"),
+        "PROBLEM_COUNT": msg("Number of problems"),
+    }
+
+    input: p.Layer = p.layer(msg("Pipes"), "line")
+    id_field: str | None = p.field(msg("Pipe id"), likely=["pipe_id", "swmm_id", "id"], optional=True)
+    diameter_field: str = p.field(msg("Diameter"), likely=["diameter", "diam", "size"])
+    from_field: str | None = p.field(
+        msg("From manhole"), likely=["from_node", "us_node", "from"], optional=True
+    )
+    to_field: str | None = p.field(msg("To manhole"), likely=["to_node", "ds_node", "to"], optional=True)
+    invert_up_field: str | None = p.field(
+        msg("Upstream invert level"), likely=["invert_up", "us_invert"], optional=True
+    )
+    invert_dn_field: str | None = p.field(
+        msg("Downstream invert level"), likely=["invert_dn", "ds_invert"], optional=True
+    )
+    depth_field: str | None = p.field(
+        msg("Depth to the invert, where levels are missing"), likely=["depth"], optional=True
+    )
+    manholes: p.Layer = p.layer(msg("Manholes"), "point")
+    node_id_field: str | None = p.field(
+        msg("Manhole id"), "manholes", likely=["node_id", "swmm_id", "id"], optional=True
+    )
+    ground_field: str | None = p.field(
+        msg("Ground level"), "manholes", likely=["ground", "rim", "cover_level"], optional=True
+    )
+    invert_field: str | None = p.field(
+        msg("Manhole invert level"), "manholes", likely=["invert"], optional=True
+    )
+    outfall_field: str | None = p.field(
+        msg("Is an outfall (1 or 0)"), "manholes", likely=["outfall"], optional=True
+    )
+    population: p.Layer = p.layer(msg("Population areas"), "polygon")
+    people_field: str = p.field(msg("Population"), "population", likely=["people", "population", "pop"])
+    people_unit: p.Choice[str] = p.choice(
+        msg("The population is given as"), {"people": msg("People"), "per hectare": msg("People per hectare")}
+    )
+    flow: float = p.number(msg("Sewage per person (litres a day)"), defaults.LITRES_PER_PERSON, 1, 10000)
+    pattern: str = p.text(
+        msg("Daily pattern"),
+        ",".join(map(str, defaults.DAILY_PATTERN)),
+        optional=True,
+        advanced=True,
+        help=msg("24 numbers, one per hour from midnight. They are scaled to a mean of 1."),
+    )
+    roughness: float = p.number(msg("Manning's n"), defaults.MANNING, 0.001, 1, advanced=True)
+    tolerance: float = p.number(msg("Snapping distance (m)"), defaults.SNAP_METRES, 0, advanced=True)
+    diameter_unit: p.Choice[str] = p.diameter_unit()
+    level_unit: p.Choice[str] = p.length_unit(msg("Unit of levels and depths"))
+    model: p.Output = p.output_file(msg("SWMM model"), "inp")
+    problems: p.Output = p.output_layer(msg("Problems"), "point", measured=True, optional=True)
+
+    def located_files(
+        self, values: Mapping[str, Any], to_input: Callable[[float, float], Sequence[float]], in_degrees: bool
+    ) -> dict[str, str]:
+        model = values["model"]
+        nodes, bends = (
+            [(name, *to_input(x, y)) for name, x, y in model[part]] for part in ("coordinates", "vertices")
+        )
+        return {"MODEL": model["text"] + map_sections(nodes, bends, 8 if in_degrees else 3)}
+
+
+@dataclass(frozen=True)
+class Criticality(Blocking, Request):
+    TITLE = msg("Pipe criticality")
+    HELP = (
+        msg(
+            "Blocks each pipe alone in a SWMM model, and finds how much sewage floods, for how long and "
+            "where. With a pipe layer, only its pipes are blocked."
+        ),
+        msg(
+            "flood_m3 is the flood volume and flood_h its duration. res runs from 1 (no flood) to 0 (all "
+            "inflow floods, all the time), and crit_rank 1 is the worst pipe. To count flooding as a "
+            "consequence, grade flood_m3 with “Grade by a field's value”, under the name spill."
+        ),
+        msg("The log states the expected run time. After Cancel, run it again to resume."),
+    )
+    NUMBERS = {
+        "SIMULATIONS": msg("Scenarios"),
+        "UNSTABLE": msg("Unstable scenarios"),
+        "UNBLOCKED_RES": msg("Resilience with nothing blocked"),
+    }
+
+    output: p.Output = p.output_layer(msg("Pipes with criticality"), drawn="line")
+    floods: p.Output = p.output_layer(msg("Where it floods"), "point", optional=True)
+
+    def also_reads(self, field: str) -> bool:
+        return not self.id_field
+
+
+@dataclass(frozen=True)
+class Gra(Blocking, Request):
+    TITLE = msg("Global resilience analysis")
+    HELP = (
+        msg(
+            "Blocks one, two, three and more of the candidate pipes at once in a SWMM model, and shows how "
+            "the network degrades and which combinations flood most. The candidates are the ids that you "
+            "type, else the selected pipes, else the outlets of zones of like inflow."
+        ),
+        msg(
+            "The curve gives the lowest, mean and highest resilience for each number of blockages, from 1 "
+            "(no flood) to 0. The larger the area under it, the more resilient the network. On the pipes, "
+            "worst_frac is the share of the worst scenarios in which a candidate is blocked."
+        ),
+        msg("The log states the expected run time. After Cancel, run it again to resume."),
+    )
+    NUMBERS = {
+        "SIMULATIONS": msg("Scenarios"),
+        "UNSTABLE": msg("Unstable scenarios"),
+        "UNBLOCKED_RES": msg("Resilience with nothing blocked"),
+        "AUC": msg("Area under the mean curve"),
+        "SWMM_RUNS": msg("SWMM runs that were not already stored"),
+        "SURROGATE_ERROR": msg("Held-out error of the guided sampler"),
+        "ENOUGH_SCENARIOS": msg("Scenarios per level at convergence"),
+    }
+
+    candidates: str = p.text(
+        msg("Candidate pipes"),
+        optional=True,
+        help=msg("Conduit ids, separated by commas. If empty, the selected pipes, else zone outlets."),
+    )
+    zones: int = p.integer(msg("Number of zones, if no pipes are typed or selected"), defaults.ZONES, 1)
+    sampler: p.Choice[str] = p.choice(
+        msg("Sampler"),
+        {
+            "guided": msg("Guided"),
+            "roulette": msg("Roulette"),
+            "random": msg("Random"),
+            "all": msg("All combinations"),
+        },
+        help=msg(
+            "Guided is the most accurate for its cost. All combinations suits up to about 12 candidates."
+        ),
+    )
+    scenarios: int = p.integer(msg("Scenarios per level"), defaults.SCENARIOS_PER_LEVEL, 1)
+    max_level: int = p.integer(msg("Most pipes blocked at once (0 for all)"), 0, 0, advanced=True)
+    convergence: bool = p.switch(
+        msg("Convergence analysis"),
+        advanced=True,
+        help=msg(
+            "For the random sampler: raises the scenarios per level from 5 to at most 1,000, until the "
+            "mean flood volume changes by under 5%."
+        ),
+    )
+    seed: int = p.seed()
+    output: p.Output = p.output_layer(msg("Pipes with resilience"), drawn="line")
+    curve: p.Output = p.output_layer(msg("Resilience curve"), optional=True)
+    scenario_table: p.Output = p.output_layer(msg("Scenarios"), optional=True)
+    # The ids of the features that are selected in QGIS.
+    selected: Sequence[int] = ()
+
+    def also_reads(self, field: str) -> bool:
+        return not self.id_field
