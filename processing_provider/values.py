@@ -87,7 +87,7 @@ class Values:
         return path
 
     def read(self, parameter: Parameter) -> Any:
-        """The value for a request. A layer is only True when given: it is read once the engine is starting."""
+        """The value for a request. A layer is only True when given, since it is read later."""
         name, kind = parameter.name.upper(), parameter.kind
         if kind == "layer" or parameter.is_output:
             return self.given(name) or None

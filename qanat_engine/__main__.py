@@ -1,4 +1,4 @@
-"""The engine process: `python -m qanat_engine MODULE:FUNCTION`.
+"""The engine process: `python -m qanat_engine SUBJECT.requests:CLASS`.
 
 It reads one JSON line of arguments from standard input and answers with JSON lines: progress, info and
 warning messages, then an error, a crash, or the result's fields and the rest of it.
@@ -47,8 +47,9 @@ def _end_with_parent() -> None:
 
 def _run(job_name: str, send: Listener) -> Result:
     # Importing first overlaps the libraries' start-up with QGIS reading the layers.
-    module, function = job_name.split(":")
-    job = getattr(importlib.import_module(f"qanat_engine.{module}"), function)
+    module, name = job_name.split(":")
+    kind = getattr(importlib.import_module(f"qanat_engine.{module}"), name)
+    job = kind.job()
     request = json.loads(sys.stdin.buffer.readline())
     # On Windows a thread that waits on standard input can deadlock the loading of compiled libraries.
     if os.name == "posix" and "QANAT_SCRATCH" in os.environ:
@@ -56,7 +57,7 @@ def _run(job_name: str, send: Listener) -> Result:
     use_language(**request["catalogue"])
     feedback = Feedback(send)
     feedback.warnings += request["warnings"]
-    return job(**wire.decode(request.pop("arguments"), feedback), feedback=feedback)
+    return job(kind(**wire.decode(request.pop("arguments"), feedback)), feedback)
 
 
 def main() -> None:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from . import parameters as p
 from .translation import msg
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Workers:
     """Where simulations run, and where finished ones are kept. Nothing here changes a result."""
 

@@ -13,11 +13,17 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, Optional, Protocol, Typ
 from .translation import msg
 
 if TYPE_CHECKING:
+    # In a class that it knows to be frozen, mypy gives an inherited `Given` the type that callers pass.
+    from dataclasses import dataclass as frozen  # noqa: F401
+
     from typing_extensions import Unpack
 
     from qanat_engine.reading.table import Table
+else:
+    frozen = dataclasses.dataclass(frozen=True)
 
-Held, Passed = TypeVar("Held"), TypeVar("Passed")
+Held = TypeVar("Held")
+Passed = TypeVar("Passed")
 Shape = Literal["table", "any", "point", "line", "polygon"]
 # Geometry that is only wanted is left out, with a warning, when its coordinate system is wrong.
 Geometry = Literal["needed", "wanted", "for the report", "unused"]

@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from .errors import InputError
-from .parameters import Geometry, Parameter
+from .parameters import Geometry, Parameter, frozen
 from .translation import tr, translated
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from qanat_engine.results import Result
 
 
-@dataclasses.dataclass(frozen=True)
+@frozen
 class Request:
     """Class `Name` in `SUBJECT.requests` is the algorithm `name`, done by `SUBJECT.jobs.run_name.run`.
 
@@ -57,6 +57,7 @@ class Request:
         return importlib.import_module(f"qanat_engine.{cls.subject()}.jobs.run_{cls.id()}").run
 
     @classmethod
+    @functools.cache
     def parameters(cls) -> Mapping[str, Parameter]:
         """In a dialog's order: the input, inherited ones, its own, outputs; each layer with its fields."""
         return _parameters(cls)
@@ -118,7 +119,6 @@ class Request:
                     raise _invalid(parameter, value, f"{least:g} … {most:g}")
 
 
-@functools.cache
 def _parameters(request: type[Request]) -> dict[str, Parameter]:
     found: dict[str, Parameter] = {}
     for owner in (*request.__bases__, request):
@@ -151,10 +151,10 @@ def _held(parameter: Parameter, value: Any) -> Any:
     kind = parameter.kind
     if kind == "choice":
         keys = list(parameter.choices)
-        by_position = {**dict(enumerate(keys)), **{key: key for key in keys}}
-        if not isinstance(value, (str, numbers.Integral)) or value not in by_position:
+        if isinstance(value, numbers.Integral) and 0 <= int(value) < len(keys):
+            return keys[int(value)]
+        if not isinstance(value, str) or value not in keys:
             raise _invalid(parameter, value, ", ".join(f"{number} {key}" for number, key in enumerate(keys)))
-        return by_position[value]  # type: ignore[index]
     if kind in ("number", "integer"):
         if not isinstance(value, numbers.Real) or (kind == "integer" and value % 1 != 0):
             raise _invalid(parameter, value, "1, 2, 3 …" if kind == "integer" else "0.5, 1, 20 …")
@@ -174,6 +174,8 @@ def _held(parameter: Parameter, value: Any) -> Any:
 
 def _invalid(parameter: Parameter, value: Any, allowed: str) -> InputError:
     text = tr(
-        "{label}: “{value}” is not a valid value.", label=translated(parameter.label), value=str(value)[:40]
+        "{label}: “{value}” is not a valid value.",
+        label=translated(parameter.label),
+        value=" ".join(str(value).split())[:40],
     )
     return InputError(f"{text} {tr('Give {name} as: {allowed}', name=parameter.name, allowed=allowed)}")

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from ...processing_provider.algorithm import QanatAlgorithm
@@ -13,7 +12,7 @@ from ...qanat_engine.request import Request
 from ...qanat_engine.translation import msg, tr
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Setup(Request):
     TITLE = msg("Set up or repair the engine")
     HELP = (

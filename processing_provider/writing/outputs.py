@@ -40,13 +40,13 @@ class Outputs:
         self._layer_files: dict[Path, set[str]] = {}
         self.results: dict[str, Any] = {}
 
-    def add_file(self, name: str, text: str) -> None:
+    def add_file(self, name: str, text: str | bytes) -> None:
         if self._values.given(name):
             path = self.file_destination(name)
             self.write_file(path, text)
             self.results[name] = str(path)
 
-    def write_file(self, path: Path, text: str) -> None:
+    def write_file(self, path: Path, text: str | bytes) -> None:
         self._staging.write_text(path, text)
 
     def file_destination(self, name: str) -> Path:

@@ -35,9 +35,10 @@ class Staging:
                 raise cannot_write(destination, error.strerror) from error
         return self._folders[destination] / "new" / destination.name
 
-    def write_text(self, destination: Path, text: str) -> None:
+    def write_text(self, destination: Path, text: str | bytes) -> None:
+        data = text if isinstance(text, bytes) else text.encode("utf-8", "replace")
         try:
-            self.path_for(destination).write_bytes(text.encode("utf-8", "replace"))
+            self.path_for(destination).write_bytes(data)
         except OSError as error:
             raise cannot_write(destination, error.strerror) from error
 

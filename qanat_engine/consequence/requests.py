@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from .. import parameters as p
@@ -31,7 +30,7 @@ def is_grade_field(name: str) -> bool:
     return name[-2:].lower() in ("_h", "_m", "_l", "_n")
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Roads:
     """The roads, and which of their classes count as high, medium and low."""
 
@@ -45,7 +44,7 @@ class Roads:
     road_reach: float = p.number(msg("A road is above a pipe within (m)"), 10, 0.01, advanced=True)
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Scoring:
     """How grades make a consequence."""
 
@@ -65,7 +64,7 @@ class Scoring:
     grade_weights: p.Output = p.output_layer(msg("Grade weights"), by_default=False, optional=True)
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Proximity(Request):
     TITLE = msg("Grade by distance")
     HELP = (
@@ -88,7 +87,7 @@ class Proximity(Request):
     output: p.Output = p.output_layer(msg("Graded pipes"), "any")
 
 
-@dataclass(frozen=True)
+@p.frozen
 class RoadGrade(Roads, Request):
     TITLE = msg("Grade by the road above")
     HELP = (
@@ -108,7 +107,7 @@ class RoadGrade(Roads, Request):
     output: p.Output = p.output_layer(msg("Graded pipes"), "any")
 
 
-@dataclass(frozen=True)
+@p.frozen
 class AttributeGrade(Request):
     TITLE = msg("Grade by a field's value")
     HELP = (
@@ -146,7 +145,7 @@ class AttributeGrade(Request):
     output: p.Output = p.output_layer(msg("Graded pipes"))
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Ahp(Request):
     TITLE = msg("Weights from pairwise judgements (AHP)")
     HELP = (
@@ -171,7 +170,7 @@ class Ahp(Request):
     output: p.Output = p.output_layer(msg("Weights"))
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Cof(Scoring, Request):
     TITLE = msg("Consequence of failure")
     HELP = (
@@ -196,7 +195,7 @@ class Cof(Scoring, Request):
         return is_grade_field(field)
 
 
-@dataclass(frozen=True)
+@p.frozen
 class ReadJudgements(Request):
     """For the AHP editor, so that it reads a messy table exactly as `ahp` does. Not in the toolbox."""
 

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from .. import parameters as p
 from ..request import Request
 from ..translation import msg
 from .roles import LIKELY_NAMES
 
 
-@dataclass(frozen=True)
+@p.frozen
 class CheckData(Request):
     TITLE = msg("Check a pipe layer")
     HELP = (

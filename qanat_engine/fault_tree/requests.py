@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from .. import parameters as p
@@ -24,7 +23,7 @@ _TREE_HELP = msg(
 )
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Tree:
     """Where a tree and its values come from."""
 
@@ -94,7 +93,7 @@ class Tree:
     )
 
 
-@dataclass(frozen=True)
+@p.frozen
 class FaultTree(Tree, Request):
     TITLE = msg("Fault tree of a plant")
     HELP = (
@@ -138,7 +137,7 @@ class FaultTree(Tree, Request):
     export: p.Output = p.output_file(msg("Tree in Open-PSA format"), "xml", by_default=False, optional=True)
 
 
-@dataclass(frozen=True)
+@p.frozen
 class AssetFaultTree(Tree, Request):
     TITLE = msg("Fault tree for each asset")
     HELP = (

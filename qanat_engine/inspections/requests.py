@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from .. import parameters as p
 from ..request import Request
 from ..translation import msg
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Observing:
     """A table of CCTV observations, and how to read it."""
 
@@ -56,7 +54,7 @@ class Observing:
     )
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Inspections(Observing, Request):
     TITLE = msg("Defects from CCTV observations")
     HELP = (

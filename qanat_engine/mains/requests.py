@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from .. import parameters as p
 from ..request import Request
@@ -14,7 +13,7 @@ _MATERIALS = ["material", "mat"]
 _DIAMETERS = ["diameter", "diam", "dn", "pipe_size", "size"]
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Inventory:
     """Which fields of the mains hold what."""
 
@@ -36,7 +35,7 @@ class Inventory:
         return "wanted" if self.length_field else "needed"
 
 
-@dataclass(frozen=True)
+@p.frozen
 class BreakLog:
     """The break log, and its first and last year if the user knows them."""
 
@@ -55,7 +54,7 @@ class BreakLog:
     )
 
 
-@dataclass(frozen=True)
+@p.frozen
 class LinkBreaks(Request):
     TITLE = msg("Link breaks to mains")
     HELP = (
@@ -109,7 +108,7 @@ class LinkBreaks(Request):
         return "wanted" if self.break_id_field else "needed"
 
 
-@dataclass(frozen=True)
+@p.frozen
 class BreakRate(Inventory, BreakLog, Request):
     TITLE = msg("Forecast break rates")
     HELP = (
@@ -171,7 +170,7 @@ class BreakRate(Inventory, BreakLog, Request):
         return self.lines_use() if layer == "input" else "unused"
 
 
-@dataclass(frozen=True)
+@p.frozen
 class ApplyBreakRate(Inventory, BreakLog, Request):
     TITLE = msg("Apply a break-rate model")
     HELP = (
@@ -193,7 +192,7 @@ class ApplyBreakRate(Inventory, BreakLog, Request):
     report: p.Output = p.report()
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Timing(Inventory, BreakLog, Request):
     TITLE = msg("Time leak detection and renewal")
     HELP = (

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from .. import parameters as p
 from ..request import Request
@@ -12,7 +11,7 @@ from ..translation import msg
 DEFECT_FIELDS = ("blockage", "leakage", "erosion", "deform")
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Ageing:
     """The year that ages are counted to, and the layer's units."""
 
@@ -23,7 +22,7 @@ class Ageing:
     depth_unit: p.Choice[str] = p.length_unit(msg("Unit of the depth"))
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Learning(Ageing):
     """What the Bayesian network learns from, and how."""
 
@@ -99,7 +98,7 @@ class Learning(Ageing):
         return {"failed": self.failed_field, **dict(zip(DEFECT_FIELDS, chosen))}
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Pof(Learning, Request):
     TITLE = msg("Probability of failure")
     HELP = (
@@ -130,7 +129,7 @@ class Pof(Learning, Request):
         return field.lower() in DEFECT_FIELDS
 
 
-@dataclass(frozen=True)
+@p.frozen
 class ApplyPof(Ageing, Request):
     TITLE = msg("Apply a saved probability model")
     HELP = (

@@ -24,7 +24,7 @@ _AREA_OF_USE_MARGIN_DEGREES = 5
 
 @dataclass(frozen=True)
 class Placed:
-    """A layer's name and coordinate system. `to_degrees` gives infinities for a point that it cannot place."""
+    """A layer's name and coordinate system. `to_degrees` gives infinities for an impossible point."""
 
     layer: str
     crs: str

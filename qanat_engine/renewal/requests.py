@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from .. import parameters as p
 from ..request import Request
 from ..translation import msg
 
 
-@dataclass(frozen=True)
+@p.frozen
 class RenewalPlan(Request):
     TITLE = msg("Plan renewal within a budget")
     HELP = (

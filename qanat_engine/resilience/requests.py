@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from .. import parameters as p
@@ -14,7 +13,7 @@ from . import defaults
 from .swmm.drawing import map_sections
 
 
-@dataclass(frozen=True)
+@p.frozen
 class SwmmModel:
     """A model, and where on Earth it lies."""
 
@@ -26,7 +25,7 @@ class SwmmModel:
     )
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Blocking(Workers, SwmmModel):
     """The pipes to block, when and how far."""
 
@@ -94,7 +93,7 @@ class Blocking(Workers, SwmmModel):
     report: p.Output = p.report()
 
 
-@dataclass(frozen=True)
+@p.frozen
 class SwmmLayers(SwmmModel, Request):
     TITLE = msg("Layers from a SWMM model")
     HELP = (
@@ -111,7 +110,7 @@ class SwmmLayers(SwmmModel, Request):
     other_links: p.Output = p.output_layer(msg("Pumps, weirs and other links"), "line", optional=True)
 
 
-@dataclass(frozen=True)
+@p.frozen
 class BuildSwmm(Request):
     TITLE = msg("Build a SWMM model")
     HELP = (
@@ -191,7 +190,7 @@ class BuildSwmm(Request):
         return {"MODEL": model["text"] + map_sections(nodes, bends, 8 if in_degrees else 3)}
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Criticality(Blocking, Request):
     TITLE = msg("Pipe criticality")
     HELP = (
@@ -219,7 +218,7 @@ class Criticality(Blocking, Request):
         return not self.id_field
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Gra(Blocking, Request):
     TITLE = msg("Global resilience analysis")
     HELP = (

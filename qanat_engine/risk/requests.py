@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from .. import parameters as p
 from ..request import Request
 from ..translation import msg
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Combining:
     """How probability and consequence make a risk."""
 
@@ -37,7 +35,7 @@ class Combining:
     )
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Risk(Combining, Request):
     TITLE = msg("Risk from probability and consequence")
     HELP = (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from .. import parameters as p
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from qanat_engine.reading.table import Table
 
 
-@dataclass(frozen=True)
+@p.frozen
 class SewerRisk(Observing, Learning, Roads, Scoring, Combining, Request):
     TITLE = msg("Sewer risk (all steps)")
     HELP = (

@@ -18,7 +18,7 @@ from qanat_engine import __version__
 ROOT = Path(__file__).resolve().parents[2]
 _FILES = ("__init__.py", "plugin.py", "metadata.txt", "pyproject.toml", "LICENSE", "README.md")
 _FOLDERS = ("algorithms", "docs", "i18n", "processing_provider", "qanat_engine", "resources", "ui")
-_PLAIN = (".css", ".csv", ".html", ".md", ".model3", ".png", ".po", ".py", ".svg", ".xml")
+_PLAIN = (".css", ".csv", ".html", ".js", ".md", ".model3", ".png", ".po", ".py", ".svg", ".typed", ".xml")
 _LARGEST_BYTES = 25_000_000
 # A finding may be waived only by its id and with a reason: "# nosec B603 # No shell is used."
 _WAIVER, _JUSTIFIED = re.compile(r"#\s*nosec\b"), re.compile(r"# nosec B\d+(?:,? B\d+)*\s+# \w+ \w+")

@@ -16,6 +16,8 @@ def criticality(*, feedback: Feedback, **arguments: Any) -> Result:
 
 def blocking_arguments(blockage: dict[str, Any], computing: dict[str, Any], **others: Any) -> dict[str, Any]:
     arguments = renamed(blockage | computing | others, pipes="input", continuity_limit="continuity")
-    shares = {name: 100 * arguments[name] for name in ("severity", "continuity") if name in arguments}
+    shares: dict[str, float] = {
+        name: 100 * arguments[name] for name in ("severity", "continuity") if name in arguments
+    }
     weather = int(arguments.pop("rain", False))
     return {**arguments, **shares, "weather": weather}

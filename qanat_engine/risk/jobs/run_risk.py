@@ -21,8 +21,10 @@ def run(request: Risk, feedback: Feedback) -> Result:
         _within(pipes, request.cof_field, np.inf if any_scale else 1),
     )
     assessment = assess(pof, cof, chosen, feedback)
-    files = {"REPORT": _report(pipes, request.id_field, assessment, feedback)} if request.report else {}
-    return Result(fields=assessment.fields(), files=files)
+    result = Result(fields=assessment.fields())
+    if request.report:
+        result.files["REPORT"] = _report(pipes, request.id_field, assessment, feedback)
+    return result
 
 
 def _within(pipes: Table, field: str, top: float) -> np.ndarray:

@@ -1,7 +1,6 @@
 """An algorithm that only reads and writes, so that formats can be tried without starting the engine."""
 
 import zipfile
-from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 from qanat.processing_provider.algorithm import QanatAlgorithm
@@ -13,7 +12,7 @@ from qgis.core import QgsProcessingContext, QgsProject
 from support.qgis_app import Log, open_layer
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Copying(Request):
     input: p.Layer = p.layer("Pipes")
     output: p.Output = p.output_layer("Output", optional=True)
