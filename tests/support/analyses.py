@@ -4,6 +4,8 @@
 case. "new:NAME" is a file that a case writes and a later one reads.
 """
 
+from pathlib import Path
+
 PIPES = 200
 FACTORS = {"INSTALLED_FIELD": "laid", "MATERIAL_FIELD": "material", "DIAMETER_FIELD": "diameter"}
 SURVEY = {
@@ -14,7 +16,13 @@ SURVEY = {
 }
 LOG = {"BREAKS": "town:breaks", "ID_FIELD": "main_id", "BREAK_ID_FIELD": "main_id", "DATE_FIELD": "date"}
 TREE = {"EVENTS": "town:fault_tree", "OPINIONS": "town:opinions"}
-SWMM = {"MODEL": "file:town.inp", "CRS": "EPSG:32639", "START": 1, "END": 2, "WORKERS": 1}
+SWMM = {
+    "MODEL": str(Path(__file__).with_name("overflow.inp")),
+    "CRS": "EPSG:32639",
+    "START": 1,
+    "END": 2,
+    "WORKERS": 1,
+}
 MANHOLES = {
     "MANHOLES": "town:manholes",
     "NODE_ID_FIELD": "node_id",
@@ -65,7 +73,7 @@ CASES = {
         "MODEL": "new:built.inp",
     },
     "criticality": SWMM,
-    "gra": {**SWMM, "INPUT": "town:sewers", "ID_FIELD": "pipe_id", "ZONES": 3, "SAMPLER": 3},
+    "gra": {**SWMM, "INPUT": "@criticality", "CANDIDATES": "C1,C3", "SAMPLER": 3},
     # Fault trees
     "faulttree": {**TREE, "DRAWS": 100},
     "assetfaulttree": {"INPUT": "town:plants", **TREE},
