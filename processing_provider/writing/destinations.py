@@ -95,7 +95,7 @@ def _check_access(place: Place) -> None:
         check_folder(place.path.parent, place.path)
         if place.table:
             check_writable(place.path)
-            geopackage.check_access(place.path)
+            geopackage.check_access(place.path, [place.table])
         else:
             check_replaceable(place.path)
 

@@ -1,4 +1,4 @@
-"""Moving staged layers into a GeoPackage in one transaction.
+"""Moving staged layers into a GeoPackage through GDAL, in one transaction.
 
 The file is never swapped, so its other layers stay live in QGIS and two runs can write to it at once.
 """
@@ -6,219 +6,198 @@ The file is never swapped, so its other layers stay live in QGIS and two runs ca
 from __future__ import annotations
 
 import contextlib
+import os
 import sqlite3
-import struct
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+from osgeo import gdal, ogr
+
+from ...qanat_engine.errors import OutputError
 from ...qanat_engine.translation import tr
-from .access import LOCK_WAIT_SECONDS, cannot_write
+from . import access
+from .access import cannot_write
 
-_WRITE_WAIT_SECONDS = 30.0
-_STYLES = "layer_styles"
-# The tables that describe layers, and their column that names the layer.
-_REGISTERS = {
-    "gpkg_contents": "table_name",
-    "gpkg_geometry_columns": "table_name",
-    "gpkg_ogr_contents": "table_name",
-    "gpkg_extensions": "table_name",
-    "gpkg_data_columns": "table_name",
-    _STYLES: "f_table_name",
-}
+_WRITE_WAIT_SECONDS = 30
+# GDAL's other thread would build the index outside the transaction.
+_SETTINGS = {"SQLITE_BUSY_TIMEOUT": f"{_WRITE_WAIT_SECONDS * 1000}", "OGR_GPKG_ALLOW_THREADED_RTREE": "NO"}
+_OTHER_KIND = """
+SELECT 1 FROM sqlite_master LEFT JOIN gpkg_contents ON lower(table_name) = lower(name)
+WHERE lower(name) = lower(?) AND NOT (
+    type = 'table' AND name != 'layer_styles' AND ifnull(data_type, '') IN ('features', 'attributes'))"""
+_METADATA = """
+SELECT md_standard_uri, mime_type, metadata FROM gpkg_metadata JOIN gpkg_metadata_reference ON id = md_file_id
+WHERE table_name = ? AND md_standard_uri LIKE '%qgis%'"""
 
 
-def check_access(path: Path) -> None:
-    if path.is_file() and path.stat().st_size:
-        with _connection(path, LOCK_WAIT_SECONDS) as database:
-            database.execute("BEGIN IMMEDIATE")
-            if "gpkg_contents" not in _tables(database, "main"):
-                raise cannot_write(path, tr("it is not a GeoPackage"))
+def check_access(path: Path, tables: list[str], wait: float = 0) -> None:
+    if _is_new(path):
+        return
+    with _connection(path, path, wait) as database:
+        database.execute("BEGIN IMMEDIATE")
+        if not _has(database, "gpkg_contents"):
+            raise cannot_write(path, tr("it is not a GeoPackage"))
+        for table in tables:
+            if database.execute(_OTHER_KIND, [table]).fetchall():
+                raise OutputError(
+                    tr(
+                        "In {path}, “{table}” is a raster, a view or another kind of table that Qanat does "
+                        "not replace. Choose another name.",
+                        path=path,
+                        table=table,
+                    )
+                )
 
 
 def close_journal(staged: Path, destination: Path) -> None:
     """QGIS can leave a file in WAL mode, in which it does not open from a read-only or shared folder."""
-    try:
-        with contextlib.closing(
-            sqlite3.connect(staged, timeout=LOCK_WAIT_SECONDS, isolation_level=None)
-        ) as database:
-            database.execute("PRAGMA journal_mode = DELETE")
-    except sqlite3.Error as error:
-        raise cannot_write(destination, error) from error
+    with _connection(staged, destination) as database:
+        database.execute("PRAGMA journal_mode = DELETE")
 
 
 @contextlib.contextmanager
-def merged(staged: Path, destination: Path) -> Iterator[None]:
-    """Replace the destination's layers by the staged ones, for good only if the block succeeds."""
-    is_new = not destination.exists()
+def merged(staged: Path, destination: Path, tables: list[str]) -> Iterator[None]:
+    """Replace these tables of the destination by the staged ones, for good only if the block succeeds."""
+    is_new = _is_new(destination)
     try:
-        with _connection(destination, _WRITE_WAIT_SECONDS) as database:
-            database.execute("ATTACH ? AS staged", [str(staged)])
-            database.execute("BEGIN EXCLUSIVE")
-            _Merger(database).merge()
+        with _Merge(staged, destination).replacing(tables):
             yield
-            database.execute("COMMIT")
-    finally:
-        if is_new and destination.is_file() and not destination.stat().st_size:
-            destination.unlink()
+    except BaseException:
+        if is_new and destination.exists():
+            with _connection(destination, destination) as database:
+                is_used = database.execute("SELECT 1 FROM gpkg_contents").fetchall()  # By another run.
+            if not is_used:
+                destination.unlink()
+        raise
 
 
-@contextlib.contextmanager
-def _connection(path: Path, wait: float) -> Iterator[sqlite3.Connection]:
-    try:
-        with contextlib.closing(sqlite3.connect(path, timeout=wait, isolation_level=None)) as database:
-            yield database
-    except sqlite3.Error as error:
-        raise cannot_write(path, error) from error
+class _Merge:
+    """GDAL raises its errors only if some plugin has asked it to, so they are also collected."""
 
+    def __init__(self, staged: Path, destination: Path) -> None:
+        self._staged, self._path = staged, destination
+        self._source: Any = None
+        self._file: Any = None
+        self._failures: list[str] = []
 
-def _tables(database: sqlite3.Connection, schema: str) -> set[str]:
-    query = f"SELECT name FROM {schema}.sqlite_master WHERE type = 'table'"  # nosec B608 # Our own word.
-    return {name for (name,) in database.execute(query)}
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-class _Merger:
-    def __init__(self, database: sqlite3.Connection) -> None:
-        self._database = database
-        self._staged = _tables(database, "staged")
-
-    def merge(self) -> None:
-        if not self._has("gpkg_contents"):
-            for setting in ("application_id", "user_version"):
-                (value,) = self._sql(f"PRAGMA staged.{setting}", []).fetchone()
-                self._sql(f"PRAGMA main.{setting} = {value:d}", [])
-        lacking = sorted(name for name in self._staged if name.startswith("gpkg_") and not self._has(name))
-        for name in lacking:
-            self._create(name, with_rows=name == "gpkg_spatial_ref_sys")
-        for name in lacking:
-            self._register(name)
-        for (table,) in self._sql("SELECT table_name FROM staged.gpkg_contents", []).fetchall():
-            if table != _STYLES:
+    @contextlib.contextmanager
+    def replacing(self, tables: list[str]) -> Iterator[None]:
+        for name, value in _SETTINGS.items():
+            gdal.SetThreadLocalConfigOption(name, value)
+        gdal.PushErrorHandler(lambda level, _, text: level >= gdal.CE_Failure and self._failures.append(text))
+        try:
+            self._create_if_new()
+            self._source = gdal.OpenEx(str(self._staged), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+            while not self._begin(tables):
+                self._file = None
+            for table in tables:
                 self._replace(table)
+            yield
+            self._file.CommitTransaction()
+            self._check()
+        except (RuntimeError, OSError) as error:
+            raise cannot_write(self._path, error) from error
+        finally:
+            if self._file is not None:  # A full disk ends the transaction, and GDAL would write as it closes.
+                self._file.ExecuteSQL("PRAGMA query_only = ON", dialect="DEBUG")
+            self._file = self._source = None  # Closing takes back whatever was not committed.
+            gdal.PopErrorHandler()
+            for name in _SETTINGS:
+                gdal.SetThreadLocalConfigOption(name, None)
 
     def _replace(self, table: str) -> None:
-        self._drop(table)
-        self._adopt_crs(table)
-        for name in [table, *self._indexes("staged", table)]:
-            self._create(name, with_rows=True)
-        if _STYLES in self._staged and not self._has(_STYLES):
-            self._create(_STYLES)
-            self._register(_STYLES)
-            self._sql("UPDATE main.gpkg_ogr_contents SET feature_count = 0 WHERE table_name = ?", [], _STYLES)
-        self._register(table)
-        self._copy_metadata(table)
-
-    def _sql(self, template: str, names: list[str], *values: object) -> sqlite3.Cursor:
-        """Run a statement with quoted `names` for its {} and `values` for its question marks."""
-        return self._database.execute(template.format(*map(_quoted, names)), values)
-
-    def _has(self, table: str) -> bool:
-        return table in _tables(self._database, "main")
-
-    def _indexes(self, schema: str, table: str) -> list[str]:
-        """The layer's spatial index, if it has one."""
-        tables = _tables(self._database, schema)
-        if "gpkg_geometry_columns" not in tables:
-            return []
-        columns = self._sql("SELECT table_name, column_name FROM {}.gpkg_geometry_columns", [schema])
-        names = [f"rtree_{name}_{column}" for name, column in columns if name.lower() == table.lower()]
-        return [name for name in names if name in tables]
-
-    def _drop(self, table: str) -> None:
-        for name in [*self._indexes("main", table), table]:
-            self._sql("DROP TABLE IF EXISTS main.{}", [name])
-        if self._has("gpkg_metadata_reference"):
+        self._copy(table, anew=True)
+        if has_styles := self._file.GetLayerByName("layer_styles") is not None:
+            self._sql("DELETE FROM layer_styles WHERE lower(f_table_name) = lower({})", table)
+        if (styles := self._source.GetLayerByName("layer_styles")) is not None:
+            styles.SetAttributeFilter(f"f_table_name = {_quoted(table)}")
+            self._copy("layer_styles", anew=not has_styles)
+        with _connection(self._staged, self._path) as staged:
+            records = staged.execute(_METADATA, [table]).fetchall() if _has(staged, "gpkg_metadata") else []
+        for record in records:
+            # GDAL writes metadata only in its own form, so it makes a row that then gets QGIS's.
+            self._file.GetLayerByName(table).SetMetadataItem("PLACE", "HOLDER")
             self._sql(
-                "DELETE FROM main.gpkg_metadata WHERE id IN ("
-                "SELECT md_file_id FROM main.gpkg_metadata_reference "
-                "GROUP BY md_file_id HAVING count(*) = sum(lower(table_name) = lower(?)))",
-                [],
+                "UPDATE gpkg_metadata SET md_standard_uri = {}, mime_type = {}, metadata = {} "
+                "WHERE id IN (SELECT md_file_id FROM gpkg_metadata_reference WHERE table_name = {})",
+                *record,
                 table,
             )
-        for register, column in {**_REGISTERS, "gpkg_metadata_reference": "table_name"}.items():
-            if self._has(register):
-                self._sql("DELETE FROM main.{} WHERE lower({}) = lower(?)", [register, column], table)
 
-    def _create(self, table: str, with_rows: bool = False) -> None:
-        query = "SELECT sql FROM staged.sqlite_master WHERE tbl_name = ? AND sql NOT NULL ORDER BY rowid"
-        definition, *triggers = (statement for (statement,) in self._sql(query, [], table).fetchall())
-        self._database.execute(definition)
-        # The rows go in before the triggers, which call functions that only GDAL has.
-        if with_rows:
-            self._sql("INSERT INTO main.{0} SELECT * FROM staged.{0}", [table])
-        for statement in triggers:
-            self._database.execute(statement)
+    def _create_if_new(self) -> None:
+        if _is_new(self._path):
+            empty = self._staged.with_name(f"empty-{self._staged.name}")
+            ogr.GetDriverByName("GPKG").CreateDataSource(str(empty))
+            self._check()
+            with contextlib.suppress(OSError):  # Unlike a rename, a link spares another run's new file.
+                os.link(empty, self._path)
+            empty.replace(self._path) if _is_new(self._path) else empty.unlink()
 
-    def _register(self, table: str) -> None:
-        for register, column in _REGISTERS.items():
-            if register in self._staged and self._has(register):
-                self._copy_rows(register, column, table)
+    def _begin(self, tables: list[str]) -> bool:
+        """False if another run changed the tables after GDAL had listed them."""
+        with _connection(self._path, self._path, _WRITE_WAIT_SECONDS) as database:
+            (version,) = database.execute("PRAGMA schema_version").fetchone()
+        check_access(self._path, tables, _WRITE_WAIT_SECONDS)
+        self._file = gdal.OpenEx(str(self._path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
+        self._check()
+        self._sql("PRAGMA cache_spill = OFF")  # Nothing reaches the file before the commit.
+        self._file.StartTransaction()
+        # GDAL's transaction takes its locks as it goes, so a reader could still make the commit fail.
+        self._sql("END")
+        self._sql("BEGIN EXCLUSIVE")
+        return self._sql("PRAGMA schema_version") == version
 
-    def _copy_rows(self, table: str, column: str, value: object, **changes: object) -> int | None:
-        """Copy the staged rows that have this value, and return the last one's new id."""
-        known = {row[1] for row in self._sql("PRAGMA main.table_info({})", [table])} - {"id"}
-        cursor = self._sql("SELECT * FROM staged.{} WHERE {} = ?", [table, column], value)
-        names, row_id = [item[0] for item in cursor.description], None
-        for row in cursor.fetchall():
-            cells = {name: changes.get(name, cell) for name, cell in zip(names, row) if name in known}
-            slots = [", ".join([slot] * len(cells)) for slot in ("{}", "?")]
-            statement = f"INSERT INTO main.{{}} ({slots[0]}) VALUES ({slots[1]})"  # nosec B608 # Only slots.
-            row_id = self._sql(statement, [table, *cells], *cells.values()).lastrowid
-        return row_id
+    def _copy(self, table: str, anew: bool) -> None:
+        """By feature, because ogr2ogr commits and CopyLayer wants a transaction of its own."""
+        source = self._source.GetLayerByName(table)
+        if anew:
+            names = [f"FID={source.GetFIDColumn()}", f"GEOMETRY_NAME={source.GetGeometryColumn() or 'geom'}"]
+            options = ["OVERWRITE=YES", *names]
+            self._file.CreateLayer(table, source.GetSpatialRef(), source.GetGeomType(), options)
+            self._check()
+            self._file.GetLayerByName(table).CreateFields(source.schema)
+        target = self._file.GetLayerByName(table)
+        copy = ogr.Feature(target.GetLayerDefn())
+        for feature in source:
+            copy.SetFrom(feature)
+            copy.SetFID(feature.GetFID() if anew else ogr.NullFID)
+            target.CreateFeature(copy)
+            self._check()
+        target.SyncToDisk()  # Or its index would be made after the commit.
+        self._check()
 
-    def _copy_metadata(self, table: str) -> None:
-        if "gpkg_metadata_reference" not in self._staged:
-            return
-        query = "SELECT md_file_id FROM staged.gpkg_metadata_reference WHERE table_name = ?"
-        for (old_id,) in self._sql(query, [], table).fetchall():
-            new_id = self._copy_rows("gpkg_metadata", "id", old_id)
-            self._copy_rows("gpkg_metadata_reference", "md_file_id", old_id, md_file_id=new_id)
+    def _sql(self, template: str, *values: str) -> Any:
+        """Run a statement with `values` for its slots, and return its first cell."""
+        rows, cell = self._file.ExecuteSQL(template.format(*map(_quoted, values))), None
+        if rows is not None:
+            cell = next((row.GetField(0) for row in rows), None)
+            self._file.ReleaseResultSet(rows)
+        self._check()
+        return cell
 
-    def _adopt_crs(self, table: str) -> None:
-        """Make sure that the layer's CRS number means the same in the destination."""
-        found = self._sql(
-            "SELECT srs_id, upper(organization), definition, column_name FROM staged.gpkg_spatial_ref_sys "
-            "JOIN staged.gpkg_geometry_columns USING (srs_id) WHERE table_name = ?",
-            [],
-            table,
-        ).fetchone()
-        if not found:
-            return
-        number, authority, definition, column = found
-        systems = self._sql(
-            "SELECT srs_id, upper(organization), organization_coordsys_id, definition "
-            "FROM main.gpkg_spatial_ref_sys",
-            [],
-        ).fetchall()
-        same = [
-            row[0]
-            for row in systems
-            if row[3] == definition or (authority != "NONE" and row[1:3] == (authority, number))
-        ]
-        used = [row[0] for row in systems]
-        if number in same or number <= 0:
-            return
-        new_number = same[0] if same else max(*used, 99_999) + 1 if number in used else number
-        if not same:
-            self._copy_rows("gpkg_spatial_ref_sys", "srs_id", number, srs_id=new_number)
-        if new_number != number:
-            self._renumber_crs(table, column, new_number)
+    def _check(self) -> None:
+        if self._failures:
+            raise cannot_write(self._path, self._failures[0])
 
-    def _renumber_crs(self, table: str, column: str, number: int) -> None:
-        def renumbered(blob: bytes | None) -> bytes | None:
-            return blob and blob[:4] + struct.pack("<i" if blob[3] & 1 else ">i", number) + blob[8:]
 
-        self._database.create_function("renumbered", 1, renumbered)
-        # The staged index stays right, so its triggers are set aside for the update.
-        query = "SELECT name, sql FROM staged.sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
-        triggers = self._sql(query, [], table).fetchall()
-        for name, _ in triggers:
-            self._sql("DROP TRIGGER staged.{}", [name])
-        self._sql("UPDATE staged.{0} SET {1} = renumbered({1})", [table, column])
-        for _, statement in triggers:
-            self._database.execute(statement.replace("CREATE TRIGGER ", "CREATE TRIGGER staged.", 1))
-        for register in ("gpkg_contents", "gpkg_geometry_columns"):
-            self._sql("UPDATE staged.{} SET srs_id = ? WHERE table_name = ?", [register], number, table)
+def _is_new(path: Path) -> bool:
+    return not (path.is_file() and path.stat().st_size)
+
+
+def _has(database: sqlite3.Connection, table: str) -> bool:
+    return bool(database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [table]).fetchall())
+
+
+def _quoted(value: str) -> str:
+    return "'" + value.replace("'", "''") + "'"
+
+
+@contextlib.contextmanager
+def _connection(path: Path, destination: Path, wait: float = 0) -> Iterator[sqlite3.Connection]:
+    try:
+        database = sqlite3.connect(path, timeout=wait or access.LOCK_WAIT_SECONDS, isolation_level=None)
+        with contextlib.closing(database):
+            yield database
+    except sqlite3.Error as error:
+        raise cannot_write(destination, error) from error

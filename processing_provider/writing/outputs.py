@@ -100,7 +100,8 @@ class Outputs:
                 self._check_cancel()
                 steps.enter_context(self._staging.placed(withheld=merging))
                 for path in sorted(merging):
-                    steps.enter_context(geopackage.merged(self._staging.path_for(path), path))
+                    tables = sorted(self._layer_files[path])
+                    steps.enter_context(geopackage.merged(self._staging.path_for(path), path, tables))
                 self._tables.commit()
             undo.pop_all()
         for staged_layer in self._staged_layers:
