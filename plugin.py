@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
+from .processing_provider.engine.process import spare
 from .processing_provider.language import load_language
 from .processing_provider.provider import QanatProvider
 
@@ -35,8 +36,10 @@ class QanatPlugin:
 
         self.initProcessing()
         self.desktop = Desktop(self.iface)
+        spare.allow(True)
 
     def unload(self) -> None:
+        spare.allow(False)
         if self.desktop is not None:
             self.desktop.remove()
             self.desktop = None

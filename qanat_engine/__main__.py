@@ -1,12 +1,15 @@
 """The engine process: `python -m qanat_engine SUBJECT.requests:CLASS`.
 
 It reads one JSON line of arguments from standard input and answers with JSON lines: progress, info and
-warning messages, then an error, a crash, or the result's fields and the rest of it.
+warning messages, then an error, a crash, or the result's fields and the rest of it. Started without a job,
+it is a spare: it loads the slow libraries until it is wanted, then reads its job from a first line.
 """
 
 from __future__ import annotations
 
+import contextlib
 import faulthandler
+import gc
 import importlib
 import json
 import os
@@ -22,6 +25,10 @@ from qanat_engine.errors import QanatError
 from qanat_engine.feedback import Feedback, Listener
 from qanat_engine.results import Result
 from qanat_engine.translation import tr, use_language
+
+# In small steps, the most used first, because a job has to wait for the step in hand.
+_SLOW_LIBRARIES = """shapely jinja2 pandas scipy.sparse scipy.special scipy.optimize scipy.stats networkx
+    sklearn.metrics sklearn.ensemble pgmpy.models pgmpy.inference matplotlib.figure"""
 
 
 def _take_over_stdout() -> Listener:
@@ -42,7 +49,23 @@ def _end_with_parent() -> None:
     """QGIS holds our standard input open, so its end means that QGIS is gone and cannot clean up."""
     os.read(0, 1)
     shutil.rmtree(os.environ["QANAT_SCRATCH"], ignore_errors=True)
-    os.killpg(os.getpgrp(), signal.SIGTERM)
+    if sys.platform != "win32":
+        os.killpg(os.getpgrp(), signal.SIGTERM)
+    os._exit(1)
+
+
+def _wait_for_job() -> str:
+    for name in _SLOW_LIBRARIES.split():
+        if not os.path.exists("wanted"):
+            with contextlib.suppress(Exception):  # The job that needs it will say so.
+                importlib.import_module(name)
+    return _next_line().decode().strip()
+
+
+def _next_line() -> bytes:
+    if not (line := sys.stdin.buffer.readline()):
+        _end_with_parent()
+    return line
 
 
 def _run(job_name: str, send: Listener) -> Result:
@@ -50,7 +73,7 @@ def _run(job_name: str, send: Listener) -> Result:
     module, name = job_name.split(":")
     kind = getattr(importlib.import_module(f"qanat_engine.{module}"), name)
     job = kind.job()
-    request = json.loads(sys.stdin.buffer.readline())
+    request = json.loads(_next_line())
     # On Windows a thread that waits on standard input can deadlock the loading of compiled libraries.
     if os.name == "posix" and "QANAT_SCRATCH" in os.environ:
         threading.Thread(target=_end_with_parent, daemon=True).start()
@@ -62,9 +85,10 @@ def _run(job_name: str, send: Listener) -> Result:
 
 def main() -> None:
     faulthandler.enable()
+    gc.set_threshold(50_000)  # At the usual 700, collecting is a fifth of the time that imports take.
     send = _take_over_stdout()
     try:
-        for message in wire.encode(_run(sys.argv[1], send)):
+        for message in wire.encode(_run(sys.argv[1] if sys.argv[1:] else _wait_for_job(), send)):
             send(message)
     except QanatError as error:
         send({"kind": "error", "text": str(error)})

@@ -17,6 +17,7 @@ from .child import run_to_end
 from .environment import Environment, python_in
 from .interpreter import find_python
 from .locking import exclusive
+from .process import spare
 from .requirements import distribution, requirements
 
 _BUILD_PREFIX = "qanat-env-"
@@ -138,6 +139,7 @@ class Installer:
         return output
 
     def _remove_other_builds(self) -> None:
+        spare.dismiss()  # On Windows it would keep its build's files from being deleted.
         record = self.environment.record()
         for folder in self.environment.home.glob(f"{_BUILD_PREFIX}*"):
             if record is None or folder.name != record["folder"]:

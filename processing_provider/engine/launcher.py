@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import json
-import os
-import shutil
 import signal
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ...qanat_engine.errors import EngineError, QanatError
 from ...qanat_engine.translation import tr
-from ..paths import PLUGIN_ROOT
-from .child import Child, clean_environment
 from .packed import unpack
-
-_LOG_TAIL_BYTES = 2000
+from .process import Process, spare
 
 
 class EngineProcess:
@@ -27,31 +21,26 @@ class EngineProcess:
         self._python, self._job = python, job
 
     def __enter__(self) -> EngineProcess:
-        self._scratch = ""
         try:
-            self._scratch = tempfile.mkdtemp(prefix="qanat-")
-            self._log = Path(self._scratch, "engine.log")
-            command = [str(self._python), "-m", "qanat_engine", self._job]
-            with self._log.open("wb") as log:
-                self._child = Child(command, self._variables(), self._scratch, log)
+            self._process = spare.take(self._python, self._job) or Process(self._python, self._job)
         except OSError as error:
-            shutil.rmtree(self._scratch, ignore_errors=True)
             raise EngineError(tr("The engine could not start: {reason}", reason=error)) from error
+        spare.prepare(self._python)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._child.stop()
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        self._process.stop()
+        spare.prepare(self._python)
 
     def send(self, request: dict[str, Any]) -> None:
-        self._child.send(json.dumps(request).encode("ascii") + b"\n")
+        self._process.send(json.dumps(request).encode("ascii") + b"\n")
 
     def answer(
         self, relay: Callable[[dict[str, Any]], None], check_cancel: Callable[[], None]
     ) -> dict[str, Any]:
         """Pass progress and messages to `relay`, and return the result."""
         fields: list[dict[str, Any]] = []
-        for line in self._child.lines(check_cancel):
+        for line in self._process.lines(check_cancel):
             if not line.endswith(b"\n"):
                 break
             if not line.startswith(b'{"kind"'):
@@ -67,14 +56,7 @@ class EngineProcess:
                 fields.append(unpack(message["column"]))
             else:
                 relay(message)
-        log = self._log.read_bytes()[-_LOG_TAIL_BYTES:] if self._log.exists() else b""
-        raise _crash(_describe(self._child.exit_status()), log.decode("utf-8", "replace"))
-
-    def _variables(self) -> dict[str, str]:
-        scratch = dict.fromkeys(("QANAT_SCRATCH", "TMPDIR", "TEMP", "TMP"), self._scratch)
-        # Our matrices are small: idle thread pools only slow start-up and fight with SWMM's workers.
-        threads = {name: os.environ.get(name, "1") for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")}
-        return clean_environment({**scratch, **threads, "PYTHONPATH": str(PLUGIN_ROOT), "MPLBACKEND": "Agg"})
+        raise _crash(_describe(self._process.exit_status()), self._process.last_words())
 
 
 def _describe(status: int) -> str:
