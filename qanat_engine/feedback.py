@@ -15,6 +15,7 @@ class Feedback:
     def __init__(self, listener: Listener | None = None) -> None:
         self.warnings: list[str] = []
         self.assumptions: list[str] = []
+        self.doubts: list[str] = []
         self._listener = listener
         self._start, self._span = 0.0, 1.0
 
@@ -36,6 +37,12 @@ class Feedback:
         if text not in self.warnings:
             self.warnings.append(text)
             self._send(kind="warning", text=text)
+
+    def doubt(self, text: str) -> None:
+        """A warning that changes the answer: it also stands first in the report."""
+        if text not in self.doubts:
+            self.doubts.append(text)
+        self.warn(text)
 
     def part(self, start: float, end: float) -> Feedback:
         """Feedback for a step that fills this range of the progress bar."""

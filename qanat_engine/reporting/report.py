@@ -21,6 +21,12 @@ class Report:
     def __init__(self, title: str) -> None:
         self.title = title
         self._blocks: list[dict[str, Any]] = []
+        self._summary: dict[str, str] = {}
+
+    def summary(self, *, found: str, action: str, cost: str = "", trust: str) -> None:
+        """The opening page, in a councillor's words: a sentence or two for each question."""
+        labels = (tr("What was found"), tr("What to do"), tr("What it costs"), tr("How far to trust it"))
+        self._summary = {label: text for label, text in zip(labels, (found, action, cost, trust)) if text}
 
     def heading(self, text: str) -> None:
         self._add("heading", text=text)
@@ -68,6 +74,8 @@ class Report:
         )
         return environment.get_template("report.html").render(
             title=self.title,
+            summary=self._summary,
+            doubts=feedback.doubts,
             blocks=self._blocks,
             language=language(),
             direction="rtl" if language() in RIGHT_TO_LEFT else "ltr",
