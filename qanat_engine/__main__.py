@@ -72,7 +72,7 @@ def _run(job_name: str, send: Listener) -> Result:
     # Importing first overlaps the libraries' start-up with QGIS reading the layers.
     module, name = job_name.split(":")
     kind = getattr(importlib.import_module(f"qanat_engine.{module}"), name)
-    job = kind.job()
+    kind.job()
     request = json.loads(_next_line())
     # On Windows a thread that waits on standard input can deadlock the loading of compiled libraries.
     if os.name == "posix" and "QANAT_SCRATCH" in os.environ:
@@ -80,7 +80,7 @@ def _run(job_name: str, send: Listener) -> Result:
     use_language(**request["catalogue"])
     feedback = Feedback(send)
     feedback.warnings += request["warnings"]
-    return job(kind(**wire.decode(request.pop("arguments"), feedback)), feedback)
+    return kind(**wire.decode(request.pop("arguments"), feedback)).run(feedback)
 
 
 def main() -> None:

@@ -16,6 +16,9 @@ class Feedback:
         self.warnings: list[str] = []
         self.assumptions: list[str] = []
         self.doubts: list[str] = []
+        # What every report of this run carries: the utility's name, and a `Table` of streets for its maps.
+        self.utility = ""
+        self.streets: Any = None
         self._listener = listener
         self._start, self._span = 0.0, 1.0
 

@@ -79,6 +79,7 @@ class Parameter:
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
     extension: str = ""
     in_profile: str = ""
+    remembered: bool = False
     by_default: bool = True
     drawn: Shape = "table"
     measured: bool = False
@@ -149,8 +150,11 @@ def integer(
     return _declare("integer", label, default, default, minimum=least, maximum=most, **options)
 
 
-def text(label: str, default: str | None = None, **options: Unpack[Options]) -> Any:
-    return _declare("text", label, default or "", default, **options)
+def text(
+    label: str, default: str | None = None, *, remembered: bool = False, **options: Unpack[Options]
+) -> Any:
+    """Left empty in QGIS, a `remembered` text is the one that was last given."""
+    return _declare("text", label, default or "", default, remembered=remembered, **options)
 
 
 def choice(label: str, choices: Mapping[str, str], default: int = 0, **options: Unpack[Options]) -> Any:
@@ -207,6 +211,12 @@ def output_folder(label: str) -> Any:
 
 def report() -> Any:
     return output_file(msg("Report"), "html", optional=True)
+
+
+def streets() -> Any:
+    """For an analysis whose report has a map."""
+    label = msg("Streets, for the report's map")
+    return layer(label, "any", geometry="for the report", whole=True, optional=True)
 
 
 def seed() -> Any:

@@ -12,7 +12,7 @@ from qanat_engine.results import Result
 
 def call(request: type[Request], feedback: Feedback, **arguments: Any) -> Result:
     """Run it without the dialog's limits, which the released jobs did not have."""
-    return request.job()(request(**arguments), feedback)
+    return request(**arguments).run(feedback)
 
 
 def renamed(arguments: dict[str, Any] | None, **names: str) -> dict[str, Any]:

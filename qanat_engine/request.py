@@ -12,8 +12,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from .errors import InputError
-from .parameters import Geometry, Parameter, frozen
-from .translation import tr, translated
+from .parameters import Geometry, Parameter, frozen, text
+from .translation import msg, tr, translated
 
 if TYPE_CHECKING:
     from qanat_engine.feedback import Feedback
@@ -32,9 +32,14 @@ class Request:
     # The labels of the values that the job returns, by name.
     NUMBERS: ClassVar[Mapping[str, str]] = {}
     TEXTS: ClassVar[Mapping[str, str]] = {}
+    # With “selected features only”, the job still gets the whole input, and only the selected are written.
+    WHOLE_INPUT: ClassVar[bool] = False
     # Inherited parameters that this analysis cannot do without, and those that it hides.
     REQUIRED: ClassVar[Sequence[str]] = ()
     ADVANCED: ClassVar[Sequence[str]] = ()
+
+    # Offered by every analysis that writes a report.
+    utility: str = text(msg("Name of the utility, for the report"), remembered=True, optional=True)
 
     def __post_init__(self) -> None:
         for item in dataclasses.fields(self):
@@ -61,6 +66,12 @@ class Request:
     def parameters(cls) -> Mapping[str, Parameter]:
         """In a dialog's order: the input, inherited ones, its own, outputs; each layer with its fields."""
         return _parameters(cls)
+
+    def run(self, feedback: Feedback) -> Result:
+        backdrops = (getattr(self, name, None) for name in ("streets", "roads"))
+        feedback.streets = next((layer for layer in backdrops if layer is not None), None)
+        feedback.utility = self.utility.strip()
+        return self.job()(self, feedback)
 
     def layers(self) -> list[str]:
         """The layers that were given, the input first."""
@@ -125,6 +136,9 @@ def _parameters(request: type[Request]) -> dict[str, Parameter]:
         for item in dataclasses.fields(owner):
             if "parameter" in item.metadata:
                 found[item.name] = dataclasses.replace(item.metadata["parameter"], name=item.name)
+    utility = found.pop("utility")
+    if "report" in found:
+        found["utility"] = utility
     for name in request.REQUIRED:
         found[name] = dataclasses.replace(found[name], optional=False)
     for name in request.ADVANCED:
@@ -173,9 +187,9 @@ def _held(parameter: Parameter, value: Any) -> Any:
 
 
 def _invalid(parameter: Parameter, value: Any, allowed: str) -> InputError:
-    text = tr(
+    said = tr(
         "{label}: “{value}” is not a valid value.",
         label=translated(parameter.label),
         value=" ".join(str(value).split())[:40],
     )
-    return InputError(f"{text} {tr('Give {name} as: {allowed}', name=parameter.name, allowed=allowed)}")
+    return InputError(f"{said} {tr('Give {name} as: {allowed}', name=parameter.name, allowed=allowed)}")

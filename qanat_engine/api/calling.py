@@ -70,7 +70,7 @@ def _run(kind: type[Request], given: dict[str, Any]) -> Outcome:
 
         feedback = Feedback(draw)
         frames = Frames(request, feedback)
-        result = kind.job()(replace(request, **frames.tables()), feedback)
+        result = replace(request, **frames.tables()).run(feedback)
     return collect(request, result, frames, feedback, given)
 
 

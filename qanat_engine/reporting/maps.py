@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,44 +13,110 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from qanat_engine.classes import CLASS_COLOURS, CLASS_WIDTHS_MM, NO_VALUE_COLOUR
+from qanat_engine.reading.table import Table
 from qanat_engine.reporting.charts import new_figure
 from qanat_engine.translation import tr
 
 _MOST_VECTOR_FEATURES = 3000
+_STREET_COLOUR = "#dfe3e6"
+_STREET_NAMES = (
+    "name",
+    "street",
+    "street_name",
+    "st_name",
+    "full_name",
+    "fullname",
+    "road_name",
+    "strasse",
+    "nom",
+    "naam",
+    "نام",
+)
+
+
+@dataclass(frozen=True)
+class Streets:
+    lines: np.ndarray
+    names: np.ndarray
+
+    @classmethod
+    def within(cls, table: Table | None, bounds: Sequence[float]) -> Streets | None:
+        if table is None or not table.has_geometry:
+            return None
+        west, south, east, north = bounds
+        margin = max(east - west, north - south, 1000) / 10
+        shapes = table.geometries
+        lines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
+        lines = shapely.clip_by_rect(lines, west - margin, south - margin, east + margin, north + margin)
+        near, field = shapely.length(lines) > 0, table.find(*_STREET_NAMES)
+        names = np.array(table.raw(field) if field else [None] * len(table), dtype=object)
+        return cls(lines[near], names[near]) if near.any() else None
+
+
+@dataclass(frozen=True)
+class ClassMap:
+    """Made by `class_map`. A report shows it as a picture, and as a map to explore where scripts run."""
+
+    geometries: np.ndarray
+    classes: np.ndarray
+    labels: Sequence[str]
+    marks: Mapping[int, str]
+    names: Any
+    story: Mapping[str, Any]
+
+    @property
+    def bounds(self) -> Sequence[float]:
+        return shapely.total_bounds(self.geometries).tolist()
+
+    def looks(self) -> list[tuple[int, str, str, float]]:
+        """Each class's number (-1 for no value), label, colour and width in mm, lowest first."""
+        steps = np.linspace(0, 4, len(self.labels)).round().astype(int)
+        looks = [
+            (i, self.labels[i], CLASS_COLOURS[step], CLASS_WIDTHS_MM[step]) for i, step in enumerate(steps)
+        ]
+        unclassed = np.isnan(self.classes[~shapely.is_missing(self.geometries)]).any()
+        return [(-1, tr("No value"), NO_VALUE_COLOUR, 0.3), *looks] if unclassed else looks
+
+    def picture(self, streets: Streets | None = None) -> Figure:
+        west, south, east, north = self.bounds
+        height = float(np.clip(7.4 * (north - south + 1) / (east - west + 1), 3.5, 7.4))
+        figure, axes = new_figure(height=height)
+        drawn = ~shapely.is_missing(self.geometries)
+        thinning = float(np.clip((_MOST_VECTOR_FEATURES / drawn.sum()) ** 0.4, 0.25, 1))
+        if streets is not None:
+            many = len(streets.lines) > _MOST_VECTOR_FEATURES
+            _draw(axes, streets.lines, 3.5 * thinning, {"color": _STREET_COLOUR, "rasterized": many})
+        handles, classes = [], np.nan_to_num(self.classes, nan=-1)
+        many = shapely.get_num_coordinates(self.geometries).sum() > 10 * _MOST_VECTOR_FEATURES
+        for number, label, colour, width in self.looks():
+            style = {"color": colour, "rasterized": bool(many or drawn.sum() > _MOST_VECTOR_FEATURES)}
+            _draw(axes, self.geometries[drawn & (classes == number)], 2.2 * width * thinning, style)
+            handles.append(Line2D([], [], color=colour, linewidth=2.5 * width + 1, label=label))
+        _mark(axes, self.geometries, self.marks)
+        axes.set_aspect("equal")
+        axes.set_axis_off()
+        _scale_bar(axes, west, south - 0.04 * (north - south + 1), max(east - west, 1))
+        figure.legend(handles=handles[::-1], loc="outside right upper")
+        return figure
 
 
 def class_map(
-    geometries: np.ndarray, classes: np.ndarray, labels: Sequence[str], marks: Mapping[int, str] | None = None
-) -> Figure | None:
+    geometries: np.ndarray,
+    classes: np.ndarray,
+    labels: Sequence[str],
+    marks: Mapping[int, str] | None = None,
+    *,
+    names: Any = None,
+    story: Mapping[str, Any] | None = None,
+) -> ClassMap | None:
     """Lines or points (in metres) coloured by class, or None when there is nothing to draw.
 
     `classes` index up to five `labels`, lowest first; NaN is drawn grey. `marks` gives rows a short label.
+    A click on a feature shows its entry of `names`, and of each column of `story` under that column's label.
     """
-    drawn = ~shapely.is_missing(geometries)
-    if not drawn.any():
+    if shapely.is_missing(geometries).all():
         return None
-    west, south, east, north = shapely.total_bounds(geometries)
-    height = float(np.clip(7.4 * (north - south + 1) / (east - west + 1), 3.5, 7.4))
-    figure, axes = new_figure(height=height)
-    thinning = float(np.clip((_MOST_VECTOR_FEATURES / drawn.sum()) ** 0.4, 0.25, 1))
-    classes = np.asarray(classes, dtype=float)
-    steps = np.linspace(0, 4, len(labels)).round().astype(int)
-    groups = (
-        [(np.isnan(classes), tr("No value"), NO_VALUE_COLOUR, 0.3)] if np.isnan(classes[drawn]).any() else []
-    )
-    for index, (label, step) in enumerate(zip(labels, steps)):
-        groups.append((classes == index, label, CLASS_COLOURS[step], CLASS_WIDTHS_MM[step]))
-    handles = []
-    for rows, label, colour, width in groups:
-        style = {"color": colour, "rasterized": bool(drawn.sum() > _MOST_VECTOR_FEATURES)}
-        _draw(axes, geometries[rows & drawn], 2.2 * width * thinning, style)
-        handles.append(Line2D([], [], color=colour, linewidth=2.5 * width + 1, label=label))
-    _mark(axes, geometries, marks or {})
-    axes.set_aspect("equal")
-    axes.set_axis_off()
-    _scale_bar(axes, west, south - 0.04 * (north - south + 1), max(east - west, 1))
-    figure.legend(handles=handles[::-1], loc="outside right upper")
-    return figure
+    return ClassMap(geometries, np.asarray(classes, dtype=float), labels, marks or {}, names, story or {})
 
 
 def _draw(axes: Any, geometries: np.ndarray, width: float, style: dict[str, Any]) -> None:
@@ -89,5 +156,5 @@ def _scale_bar(axes: Any, x: float, y: float, map_width: float) -> None:
     magnitude = 10 ** np.floor(np.log10(map_width / 4))
     length = max(step * magnitude for step in (1, 2, 5) if step * magnitude <= map_width / 4)
     axes.plot([x, x + length], [y, y], color="black", linewidth=2, solid_capstyle="butt")
-    label = f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"
+    label = tr("{length:g} km", length=length / 1000) if length >= 1000 else tr("{length:g} m", length=length)
     axes.annotate(label, (x + length, y), xytext=(4, 0), textcoords="offset points", va="center", fontsize=8)
