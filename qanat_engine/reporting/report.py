@@ -160,8 +160,8 @@ def _drawn(chart: ClassMap, feedback: Feedback, most_bytes: int) -> dict[str, st
     if silent:
         feedback.assume(
             tr(
-                "To keep this file small, {count:,} features of the lowest classes tell only their class when "
-                "clicked. The result layer has the rest.",
+                "To keep this file small, {count:,} features of the lowest classes tell only their class "
+                "when clicked. The result layer has the rest.",
                 count=silent,
             )
         )

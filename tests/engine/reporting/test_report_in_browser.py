@@ -52,8 +52,13 @@ def browser():
         pytest.skip("chromium and chromedriver are not installed")
     options = webdriver.ChromeOptions()
     options.binary_location = program
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    for flag in [*flags.split(), "window-size=1200,1000", *["no-sandbox"] * (os.geteuid() == 0)]:
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    for flag in [
+        *flags.split(),
+        "disable-component-update",
+        "window-size=1200,1000",
+        *["no-sandbox"] * (os.geteuid() == 0),
+    ]:
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
