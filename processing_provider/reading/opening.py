@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ...qanat_engine.errors import InputError
+from ...qanat_engine.reading.encodings import WESTERN, guess_encoding, guess_warning
 from ...qanat_engine.translation import tr
 from ..fields import is_null
 from .agreement import agreeing_columns, numbers_as_written
@@ -23,7 +24,6 @@ from .grid_layer import GridLayer
 from .origins import Origin
 from .sources import Source
 from .table_files import SUFFIXES, Grid, read_table_file
-from .table_files.decoding import WESTERN, guess_encoding, guess_warning
 
 _DBF_SAMPLE_BYTES = 20_000_000
 _DEFAULT_ENCODINGS = ("", "System", "UTF-8", "ISO-8859-1")

@@ -11,14 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qanat_engine.data_check.findings import Finding, Level, finding, role_words
-from qanat_engine.feedback import Feedback
-from qanat_engine.reading.cells import is_unknown
 from qanat_engine.reading.quantities import DEPTH_RANGE_M, DIAMETER_RANGE_MM
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
 LONGEST_PIPE_M = 5000
-_UNKNOWN_MATERIALS = ("XXX", "XX", "U", "UNKN", "0")
 # Each year is safely before the material's first use in pipes.
 _NOT_BEFORE = {
     fold(name): year
@@ -59,8 +56,6 @@ def check_attributes(pipes: Table, fields: Mapping[str, str], units: Mapping[str
         findings.append(_misspelt(values["material"]))
     if "material" in values and "laid" in values:
         findings.append(_before_their_time(values["material"], values["laid"]))
-    if "laid" in values:
-        _warn_of_default_year(values["laid"], pipes.feedback)
     return Attributes(values, usable, findings)
 
 
@@ -69,12 +64,8 @@ def _read(pipes: Table, role: str, field: str, units: Mapping[str, str]) -> np.n
     if role in measures:
         return measures[role](field, units[role])
     if role == "material":
-        materials = pipes.categories(field)
-        unknown = {
-            name for name in set(materials) if name and (name in _UNKNOWN_MATERIALS or is_unknown(name))
-        }
-        return np.array([None if name in unknown else name for name in materials], dtype=object)
-    return pipes.years(field) if role == "laid" else pipes.ids(field)
+        return pipes.categories(field, of_materials=True)
+    return pipes.years(field, of_laying=True) if role == "laid" else pipes.ids(field)
 
 
 def _gaps(role: str, values: np.ndarray, cells: np.ndarray, refused: np.ndarray) -> Iterator[Finding]:
@@ -135,18 +126,3 @@ def _before_their_time(materials: np.ndarray, laid: np.ndarray) -> Finding:
     notes = np.full(len(laid), None)
     notes[early] = [f"{name}, {int(year)}" for name, year in zip(materials[early], laid[early], strict=True)]
     return finding("early_material", Level.DOUBTFUL, tr("Laid before this material was in use"), early, notes)
-
-
-def _warn_of_default_year(laid: np.ndarray, feedback: Feedback) -> None:
-    counts = Counter(laid[~np.isnan(laid)].astype(int).tolist())
-    for year, count in counts.most_common(1):
-        nearby = max(counts[other] for other in range(year - 5, year + 6) if other != year)
-        if len(counts) > 10 and count > max(0.05 * len(laid), 8 * nearby, 20):
-            feedback.warn(
-                tr(
-                    "{count} pipes were laid in {year}, far more than in any year near it. It may stand for "
-                    "“unknown”.",
-                    count=count,
-                    year=year,
-                )
-            )

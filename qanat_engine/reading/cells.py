@@ -11,18 +11,10 @@ import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback, examples
-from qanat_engine.reading.text import BLANKS, clean, fold
+from qanat_engine.reading.stand_ins import SHEET_ERRORS, is_unknown
+from qanat_engine.reading.text import BLANKS, clean
 from qanat_engine.translation import tr
 
-# Where a number, date or flag is expected, these too mean “no value”.
-_UNKNOWN_WORDS = frozenset(
-    fold(word)
-    for word in ("none", "nat", "unknown", "unk", "missing", "no data", "n/d", "tbd", "tbc", "k.A.")
-    + ("unbekannt", "onbekend", "inconnu", "نامشخص", "نامعلوم")
-)
-_SHEET_ERRORS = frozenset(
-    ("#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#WERT!", "#BEZUG!", "#ZAHL!")
-)
 _LONGEST_SHOWN = 60
 
 
@@ -95,7 +87,7 @@ class Cells:
 
     def without_unknowns(self, texts: dict[int, str]) -> dict[int, str]:
         """Texts that a parser could not read, less those that only say that the value is not known."""
-        broken = [index for index, text in texts.items() if text in _SHEET_ERRORS]
+        broken = [index for index, text in texts.items() if text in SHEET_ERRORS]
         if broken:
             self.feedback.warn(
                 tr(
@@ -130,10 +122,6 @@ class Cells:
                     **self.details(garbled),
                 )
             )
-
-
-def is_unknown(text: str) -> bool:
-    return text in _SHEET_ERRORS or fold(text) in _UNKNOWN_WORDS
 
 
 def _value(cell: Any) -> Any:

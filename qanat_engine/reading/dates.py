@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from statistics import median
 
 import numpy as np
@@ -13,6 +13,7 @@ from qanat_engine.reading import calendars
 from qanat_engine.reading.cells import Cells
 from qanat_engine.reading.date_text import Spelt, parse_date
 from qanat_engine.reading.numerals import parse_numeral
+from qanat_engine.reading.stand_ins import default_years, spikes
 from qanat_engine.translation import tr
 
 _PLACEHOLDERS = frozenset((0, -1, -9, -99, -999, -9999, 999, 1000, 1111, 1800, 2099, 8888, 9998, 9999, 99999))
@@ -32,6 +33,37 @@ def read_years(cells: Cells) -> np.ndarray:
     reading.add_numbers(numbers)
     reading.report()
     return reading.years
+
+
+def without_default_year(cells: Cells, years: np.ndarray, of_laying: bool) -> np.ndarray:
+    """The years, less those that a register wrote for “unknown”. A spike that may be real is kept."""
+    whole, counts = np.floor(years), Counter[int]()
+    for index in np.flatnonzero(~np.isnan(years)):
+        counts[int(whole[index])] += int(cells.counts[index])
+    for year in default_years(counts):
+        cells.feedback.warn(
+            tr(
+                "{place}: {count} cells say {year}, with none in the years near it. That is a likely "
+                "stand-in for “unknown”, so they count as missing. If they are that old, write a year such "
+                "as {real}.",
+                place=cells.heading,
+                count=counts.pop(year),
+                year=year,
+                real=year + 5,
+            )
+        )
+        years = np.where(whole == year, np.nan, years)
+    for year in spikes(counts) if of_laying else ():
+        cells.feedback.warn(
+            tr(
+                "{place}: {count} pipes were laid in {year}, far more than in any year near it. It may be a "
+                "stand-in for “unknown”: if so, empty those cells.",
+                place=cells.heading,
+                count=counts[year],
+                year=year,
+            )
+        )
+    return years
 
 
 def holds_dates(cells: Cells) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from qanat_engine.feedback import examples
 from qanat_engine.reading.cells import Cells
+from qanat_engine.reading.stand_ins import is_stand_in
 from qanat_engine.reading.text import fold, id_text, plain
 from qanat_engine.translation import tr
 
@@ -87,6 +88,26 @@ def read_categories(cells: Cells) -> list[str | None]:
             )
         )
     return [chosen[fold(spelling)] if spelling else None for spelling in spellings]
+
+
+def without_stand_ins(
+    cells: Cells, names: list[str | None], of_materials: bool, keep: Iterable[str]
+) -> list[str | None]:
+    """The categories, with None for those that only say that nobody knows."""
+    kept = set(map(fold, keep))
+    found = [
+        i
+        for i, name in enumerate(names)
+        if name and is_stand_in(name, of_materials) and fold(name) not in kept
+    ]
+    if found:
+        cells.feedback.warn(
+            tr(
+                "{place}: {count} cells hold placeholders and count as missing: {values}.",
+                **cells.details(found),
+            )
+        )
+    return [None if index in found else name for index, name in enumerate(names)]
 
 
 def read_flags(cells: Cells) -> np.ndarray:

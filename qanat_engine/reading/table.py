@@ -13,6 +13,7 @@ from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading import dates, labels, quantities
 from qanat_engine.reading.cells import Cells
+from qanat_engine.reading.field_names import has_role
 from qanat_engine.reading.numbers import holds_numbers
 from qanat_engine.reading.text import fold
 from qanat_engine.translation import tr
@@ -131,10 +132,20 @@ class Table:
         ids = labels.read_ids(cells)
         return cells.spread(ids if like is None else labels.respell_ids(cells, ids, like), object)
 
-    def categories(self, field: str) -> np.ndarray:
-        """One spelling per category, in capitals. Compare across tables through `fold`."""
+    def labels(self, field: str) -> np.ndarray:
+        """One spelling per word, in capitals, such as a code. Compare across tables through `fold`."""
         cells = self._text_cells(field)
         return cells.spread(labels.read_categories(cells), object)
+
+    def categories(self, field: str, *, of_materials: bool = False, keep: Iterable[str] = ()) -> np.ndarray:
+        """Like `labels`, but stand-ins such as UNK are missing, unless they are among `keep`.
+
+        Among materials, which a usual field name tells too, so are 0, U and “none”.
+        """
+        cells = self._text_cells(field)
+        of_materials = of_materials or has_role("material", cells.field)
+        names = labels.without_stand_ins(cells, labels.read_categories(cells), of_materials, keep)
+        return cells.spread(names, object)
 
     def is_numeric(self, field: str) -> bool:
         """Whether to read it with `numbers`, which then names any spoilt cell."""
@@ -153,10 +164,14 @@ class Table:
         cells = self._cells(field)
         return cells.spread(labels.read_flags(cells))
 
-    def years(self, field: str) -> np.ndarray:
-        """Gregorian decimal years, from years or dates."""
+    def years(self, field: str, *, of_laying: bool = False) -> np.ndarray:
+        """Gregorian decimal years, from years or dates. A lone spike of 1900 is a stand-in, and missing.
+
+        Among years of laying, which a usual field name tells too, any other spike is warned of.
+        """
         cells = self._cells(field)
-        return cells.spread(dates.read_years(cells))
+        of_laying = of_laying or has_role("laid", cells.field)
+        return cells.spread(dates.without_default_year(cells, dates.read_years(cells), of_laying))
 
     def diameters_mm(self, field: str, unit: str = "mm") -> np.ndarray:
         """`unit` is that of bare numbers. Zero, negative values and 9999 are missing."""

@@ -9,8 +9,8 @@ from collections import Counter
 from itertools import islice
 
 from ....qanat_engine.errors import InputError
+from ....qanat_engine.reading.encodings import decode
 from ....qanat_engine.translation import tr
-from .decoding import decode
 from .layout import Grid, Row, find_table
 
 # Between equally good separators the comma comes last, because it is also a decimal mark.
