@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-
 import numpy as np
 import shapely
 
 from qanat_engine.consequence import grades
+from qanat_engine.consequence.road_classes import road_grade
+from qanat_engine.consequence.text_classes import grade_classes, usual_grade
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback, examples
-from qanat_engine.reading.table import Table, fold
-from qanat_engine.reading.typed import typed_list, typed_numbers
+from qanat_engine.reading.table import Table
+from qanat_engine.reading.typed import typed_numbers
 from qanat_engine.translation import tr
-
-_ROAD_WORDS = (
-    {"arterial", "expressway", "freeway", "highway", "motorway", "primary", "ramp", "trunk"},
-    {"collector", "secondary", "tertiary"},
-    {"local", "residential"},
-)
 
 
 def grade_proximity(pipes: Table, near: Table, distances: str, feedback: Feedback) -> np.ndarray:
@@ -37,40 +30,15 @@ def grade_roads(
     pipes: Table, *, roads: Table, class_field: str, classes: list[str], reach: float, feedback: Feedback
 ) -> np.ndarray:
     """`classes` holds three typed lists: the road classes graded high, medium and low."""
-    names = roads.categories(class_field)
-    counts = Counter(names)
-    found = _road_grades(list(counts), classes)
-    unlisted = [f"{name or '–'} ({count})" for name, count in counts.most_common() if found[name] == 3]
-    if counts and len(unlisted) == len(counts):
-        raise InputError(
-            tr(
-                "Layer “{layer}”, field “{field}”: no road has one of the classes listed as high, medium or "
-                "low. List its own classes, which are: {classes}.",
-                layer=roads.name,
-                field=class_field,
-                classes=examples(unlisted, 20),
-            )
-        )
-    if unlisted:
-        feedback.warn(
-            tr(
-                "Road classes that are not listed were graded none: {classes}.",
-                classes=examples(unlisted, 20),
-            )
-        )
-    high, medium, low = (
-        ", ".join(name for name in found if found[name] == grade) or "–" for grade in range(3)
-    )
+    graded = grade_classes(roads, class_field, classes, road_grade, feedback)
     feedback.assume(
         tr(
             "Roads within {reach:g} m of a pipe grade it. High: {high}. Medium: {medium}. Low: {low}.",
             reach=reach,
-            high=high,
-            medium=medium,
-            low=low,
+            **graded.listed(),
         )
     )
-    road_grades = np.array([found[name] for name in names], dtype=int)
+    road_grades = graded.per_row()
     points = grades.by_road(
         _pipe_shapes(pipes, feedback), _context_shapes(roads, feedback), road_grades, reach
     )
@@ -85,15 +53,7 @@ def grade_values(
     if cuts and not (len(cuts) == 3 and cuts[0] < cuts[1] < cuts[2]):
         raise InputError(tr("Give three different breaks, such as 250,400,600, not “{text}”.", text=breaks))
     missing = int(np.isnan(values).sum())
-    if missing:
-        feedback.warn(
-            tr(
-                "{count} of {total} pipes have no value in “{field}”, so they have no grade for it.",
-                count=missing,
-                total=len(values),
-                field=field,
-            )
-        )
+    _warn_of_missing(missing, len(values), field, feedback)
     if missing == len(values):
         return np.full((len(values), 4), np.nan)
     if not cuts and np.nanmin(values) == np.nanmax(values):
@@ -113,19 +73,31 @@ def grade_values(
     return grades.by_value(values, cuts, low_is_worse)
 
 
-def _road_grades(names: list[str], classes: list[str]) -> dict[str, int]:
-    """Each road class's grade, from 0 (high) to 3 (none)."""
-    grade_of: dict[str, int] = {}
-    for grade, typed in enumerate(classes):
-        for name in typed_list(typed):
-            if grade_of.setdefault(fold(name), grade) != grade:
-                raise InputError(tr("Road class “{name}” is listed under two grades. Keep one.", name=name))
-    if grade_of:
-        return {name: grade_of.get(fold(name or ""), 3) for name in names}
-    words = {name: set(re.findall("[a-z]+", (name or "").lower())) for name in names}
-    return {
-        name: next((grade for grade in range(3) if words[name] & _ROAD_WORDS[grade]), 3) for name in names
-    }
+def grade_texts(pipes: Table, field: str, classes: list[str], feedback: Feedback) -> np.ndarray:
+    """Points from a field of classes. `classes` lists those graded high, medium and low."""
+    graded = grade_classes(pipes, field, classes, usual_grade, feedback, grades_blanks=False)
+    feedback.assume(
+        tr(
+            "“{field}” grades the pipes. High: {high}. Medium: {medium}. Low: {low}.",
+            field=field,
+            **graded.listed(),
+        )
+    )
+    blank = np.array([name is None for name in graded.names], dtype=bool)
+    _warn_of_missing(int(blank.sum()), len(blank), field, feedback)
+    return np.where(blank[:, None], np.nan, grades.POINTS * np.eye(4)[graded.per_row()])
+
+
+def _warn_of_missing(count: int, total: int, field: str, feedback: Feedback) -> None:
+    if count:
+        feedback.warn(
+            tr(
+                "{count} of {total} pipes have no value in “{field}”, so they have no grade for it.",
+                count=count,
+                total=total,
+                field=field,
+            )
+        )
 
 
 def _pipe_shapes(pipes: Table, feedback: Feedback) -> np.ndarray:

@@ -7,19 +7,21 @@ from itertools import combinations
 
 import numpy as np
 
+from qanat_engine.consequence import judgement_sheets as sheets
 from qanat_engine.consequence.ahp import MOST_CRITERIA, as_fraction
 from qanat_engine.errors import InputError
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
-_OTHER_COLUMNS = ("criterion", "expert", "fid", "id", "weight", "note")
 _LARGEST_JUDGEMENT = 100
 _RECIPROCAL_SLACK = 1.12  # Lets 0.3 stand for 1/3, and 0.1 for 1/9.
 
 
 def read_matrices(table: Table) -> tuple[list[str], dict[str, np.ndarray]]:
     """The criteria, and each expert's full matrix. Experts are blocks of rows, named in `expert` or not."""
-    labels = table.texts(table.require("criterion"))
+    label_field = sheets.label_field(table)
+    table = sheets.without_result_rows(table, label_field, is_matrix=True)
+    labels = table.texts(label_field)
     spellings: dict[str, str] = {}
     for label in filter(None, labels):
         spellings.setdefault(fold(label), label)
@@ -33,10 +35,11 @@ def read_matrices(table: Table) -> tuple[list[str], dict[str, np.ndarray]]:
                 most=MOST_CRITERIA,
             )
         )
-    _refuse_columns_without_rows(table, names)
+    sheets.check_other_columns(table, label_field, names)
+    sheets.refuse_dates(table, names)
     cells = np.column_stack([table.numbers(name) for name in names])
     matrices = {}
-    for expert, rows in _rows_by_expert(table, labels, cells).items():
+    for expert, rows in _rows_by_expert(table, label_field, cells).items():
         matrix = np.full((len(names), len(names)), np.nan)
         for key, row in rows.items():
             position = list(spellings).index(key)
@@ -46,27 +49,13 @@ def read_matrices(table: Table) -> tuple[list[str], dict[str, np.ndarray]]:
     return names, matrices
 
 
-def _refuse_columns_without_rows(table: Table, names: list[str]) -> None:
-    expected = {table.find(name) for name in (*names, *_OTHER_COLUMNS)}
-    for field in table.field_names:
-        if field not in expected and table.is_numeric(field):
-            raise InputError(
-                tr(
-                    "Layer “{layer}” has a column “{field}” but no row for that criterion. Add the row, or "
-                    "remove the column.",
-                    layer=table.name,
-                    field=field,
-                )
-            )
-
-
-def _rows_by_expert(table: Table, labels: np.ndarray, cells: np.ndarray) -> dict[str, dict[str, int]]:
+def _rows_by_expert(table: Table, label_field: str, cells: np.ndarray) -> dict[str, dict[str, int]]:
     expert_field = table.find("expert")
-    named = table.categories(expert_field) if expert_field else [None] * len(table)
+    named = table.labels(expert_field) if expert_field else [None] * len(table)
     seen: Counter[str] = Counter()
     blocks: dict[str, dict[str, int]] = {}
     expert = None
-    for row, label in enumerate(labels):
+    for row, label in enumerate(table.texts(label_field)):
         # A name may stand only on the first row of its block.
         expert = named[row] or expert
         if label is None and np.isnan(cells[row]).all():
@@ -77,7 +66,7 @@ def _rows_by_expert(table: Table, labels: np.ndarray, cells: np.ndarray) -> dict
             raise InputError(
                 tr(
                     "{place}: the criterion is empty or repeated. Give each expert one row per criterion.",
-                    place=table.where(row, "criterion"),
+                    place=table.where(row, label_field),
                 )
             )
     return blocks

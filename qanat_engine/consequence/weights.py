@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qanat_engine.consequence import ahp
+from qanat_engine.consequence import judgement_sheets as sheets
 from qanat_engine.consequence.judgements import read_matrices
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
@@ -60,14 +61,17 @@ def from_judgements(table: Table | None, feedback: Feedback) -> Weighting:
 
 def from_table(table: Table) -> Weighting:
     weights: dict[str, float] = {}
-    for row, (name, weight) in enumerate(zip(table.texts("criterion"), table.numbers("weight"))):
+    labels = sheets.label_field(table)
+    table = sheets.without_result_rows(table, labels, is_matrix=False)
+    field = sheets.weight_field(table, labels)
+    for row, (name, weight) in enumerate(zip(table.texts(labels), table.numbers(field))):
         if name is None and np.isnan(weight):
             continue
         if name is None or fold(name) in map(fold, weights):
-            place = table.where(row, "criterion")
+            place = table.where(row, labels)
             raise InputError(tr("{place}: the criterion is empty or repeated. Name each once.", place=place))
         if not 0 <= weight < np.inf:
-            raise InputError(tr("{place}: give a weight of zero or more.", place=table.where(row, "weight")))
+            raise InputError(tr("{place}: give a weight of zero or more.", place=table.where(row, field)))
         weights[name] = float(weight)
     total = sum(weights.values())
     if not total:
