@@ -46,8 +46,8 @@ _WORDS = {
     "retired": "retired retire retirement abandoned abandon abandonment aband removed decommissioned",
     "drawn": "shape st geom",
     "plain": "mm cm m in inch inches ft feet metres meters km of de du the wat water san "
-    "sanitary gravity nominal nom inside internal inner avg average mean recorded measured actual original orig center centre "
-    "last d related value",
+    "sanitary gravity nominal nom inside internal inner avg average mean recorded measured actual original "
+    "orig center centre last d related value",
     "sort": "type typ desc description",
     "other": "by cost price source src status method contractor company drawing dwg plan project "
     "accuracy flag created create edit edited update updated modified upgraded break breaks repair "
