@@ -87,6 +87,7 @@ def road_grade(name: str) -> int | None:
         for start in range(len(words))
         for count in range(1, _MOST_WORDS + 1)
     }
-    # Plurals, and umlauts that are written out.
-    runs |= {run.removesuffix("s") for run in runs} | {re.sub("([aou])e", r"\1", run) for run in runs}
+    # Plurals, words run together, and umlauts that are written out.
+    runs |= {re.sub("(s|road|street)$", "", run) for run in runs}
+    runs |= {re.sub("([aou])e", r"\1", run) for run in runs}
     return next((grade for grade, keys in _KEYS if runs & keys), _WHOLE_NAMES.get("".join(words)))

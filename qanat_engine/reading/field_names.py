@@ -152,6 +152,7 @@ def _meanings(field: str) -> tuple[str, ...]:
     """The meaning of each part of the name, or "" for a part that is not known."""
     letters = "".join(c for c in unicodedata.normalize("NFD", field) if not "\u0300" <= c <= "\u036f")
     letters = unicodedata.normalize("NFC", letters).replace("\u200c", "")[:_LONGEST_NAME]
+    letters = re.sub(r"(?i)(?<![a-z])in[ _]?service", "inservice", letters)
     pieces = [fold(piece) for piece in _PIECES.findall(letters)]
     meanings: list[str] = []
     for place, piece in enumerate(pieces, 1):
