@@ -8,6 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
+from typing import Any
 from xml.parsers import expat
 
 from ....qanat_engine.errors import InputError, LimitError
@@ -18,6 +19,7 @@ MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_CELLS = 50_000_000
 _MOST_ROWS = 1_048_576
 _DATE_FORMATS = frozenset(map(str, [*range(14, 18), 22, *range(27, 37), *range(50, 59)]))
+_PERCENT_FORMATS = frozenset(("9", "10"))
 _NOT_FORMAT_CODES = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general', re.IGNORECASE)
 _ESCAPE = re.compile(r"_x(00[0-7][0-9A-F])_")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError, LookupError, ValueError)
@@ -48,6 +50,8 @@ def read_workbook(data: bytes, file: str, sheet: str = "") -> Grid:
         ) from error
     grid = find_table(rows, file, ragged=True)
     grid.sheet = name
+    if book.percent_styles:
+        grid.columns = [_with_percents(*item) for item in zip(grid.names, grid.columns)]
     if len(candidates) > 1:
         grid.warnings.append(
             tr(
@@ -58,6 +62,18 @@ def read_workbook(data: bytes, file: str, sheet: str = "") -> Grid:
             )
         )
     return grid
+
+
+class _Share(float):
+    """A number that the sheet shows as a percentage."""
+
+
+def _with_percents(name: str, cells: list[Any]) -> list[Any]:
+    """Under a header that says %, the stored 0.005 would be taken for 0.005%. It is given as it is shown."""
+    shown = re.search("%|pct|percent|درصد", name, re.IGNORECASE)
+    return [
+        (f"{100 * cell:.12g}%" if shown else float(cell)) if type(cell) is _Share else cell for cell in cells
+    ]
 
 
 class _Workbook:
@@ -79,7 +95,8 @@ class _Workbook:
             item.get("date1904") in ("1", "true") for item in self._elements("xl/workbook.xml", "workbookPr")
         )
         self._day_zero = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
-        self._date_styles = self._read_date_styles()
+        self._date_styles = self._styles("[yd]", _DATE_FORMATS)
+        self.percent_styles = self._styles("%", _PERCENT_FORMATS)
         self._strings = self._read_strings()
 
     def rows(self, sheet: str) -> list[Row]:
@@ -125,16 +142,18 @@ class _Workbook:
         if cell.get("s", "0") in self._date_styles and abs(number) < 2_958_000 and not _is_year(number):
             moment = self._day_zero + datetime.timedelta(seconds=round(max(number, -500_000) * 86400))
             return moment.isoformat().removesuffix("T00:00:00")
+        if cell.get("s", "0") in self.percent_styles:
+            return _Share(number)
         return int(number) if number.is_integer() and abs(number) < 1e18 else number
 
-    def _read_date_styles(self) -> set[str]:
+    def _styles(self, mark: str, built_in: frozenset[str]) -> set[str]:
         custom = self._elements("xl/styles.xml", "numFmt")
         codes = {item["numFmtId"]: _NOT_FORMAT_CODES.sub("", item["formatCode"]).lower() for item in custom}
         formats = [style.get("numFmtId", "0") for style in self._elements("xl/styles.xml", "xf", "cellXfs")]
         return {
             str(index)
             for index, key in enumerate(formats)
-            if (re.search("[yd]", codes[key]) if key in codes else key in _DATE_FORMATS)
+            if (re.search(mark, codes[key]) if key in codes else key in built_in)
         }
 
     def _read_strings(self) -> list[str]:
