@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingParameterDefinition, QgsProject, QgsVectorLay
 
 from ..processing_provider import parameters as p
 from ..processing_provider.reading.origins import file_of
+from ..qanat_engine.reading import field_names
 from ..qanat_engine.reading.text import fold
 from ..qanat_engine.translation import tr
 
@@ -33,10 +34,8 @@ def field_parameters(algorithm: Any, layer_parameter: str) -> list[Any]:
 
 
 def likely_fields(parameter: Any, layer: QgsVectorLayer) -> list[str]:
-    """The layer's fields that bear one of the parameter's likely names, likeliest first."""
-    names = {fold(name): name for name in reversed(layer.fields().names())}
-    keys = dict.fromkeys(map(fold, parameter.metadata().get(p.LIKELY) or []))
-    found = [names[key] for key in keys if key in names]
+    """The layer's fields that bear a likely name or its parts, likeliest first. A row number never does."""
+    found = field_names.likely_fields(parameter.metadata().get(p.LIKELY) or [], layer.fields().names())
     return found if parameter.allowMultiple() else found[:1]
 
 
@@ -76,7 +75,7 @@ def likely_file(parameter: Any) -> str:
 def _name_score(parameter: Any, layer: QgsVectorLayer) -> int:
     """0 if neither the layer nor its table bears a likely name; else the higher the likelier."""
     by_label = {
-        tr("Pipes"): ["sewers", "pipes"],
+        tr("Pipes"): ["sewers", "pipes", tr("Surveyed pipes")],
         tr("Mains"): ["mains", "water mains"],
         tr("Break points"): ["breaks"],
         tr("Plants or pump stations"): ["plants"],

@@ -10,12 +10,13 @@ import numpy as np
 from qanat_engine.data_check.attributes import check_attributes
 from qanat_engine.data_check.drawing import check_drawing
 from qanat_engine.data_check.findings import Finding, role_words
-from qanat_engine.data_check.roles import LIKELY_NAMES
 from qanat_engine.data_check.support import Support, judge_support
 from qanat_engine.errors import InputError
+from qanat_engine.reading.field_names import best_field
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 
+_ROLES = ("id", "material", "diameter", "laid", "length", "depth")
 DEFAULT_UNITS = {"diameter": "mm", "length": "m", "depth": "m"}
 
 
@@ -58,10 +59,11 @@ def inspect_pipes(
 
 def _choose_fields(pipes: Table, given: Mapping[str, str | None]) -> dict[str, str]:
     chosen = {}
-    for role, names in LIKELY_NAMES.items():
+    free = [field for field in pipes.field_names if field not in given.values()]
+    for role in _ROLES:
         if field := given.get(role):
             chosen[role] = pipes.require(field)
-        elif (field := pipes.find(*names)) and field not in given.values():
+        elif field := best_field("pipe_id" if role == "id" else role, free):
             chosen[role] = field
             pipes.feedback.assume(
                 tr(
@@ -70,7 +72,7 @@ def _choose_fields(pipes: Table, given: Mapping[str, str | None]) -> dict[str, s
                     field=field,
                 )
             )
-    if absent := [role_words()[role] for role in LIKELY_NAMES if role not in chosen]:
+    if absent := [role_words()[role] for role in _ROLES if role not in chosen]:
         pipes.feedback.warn(
             tr(
                 "No field was chosen or recognised for: {roles}. These were not checked.",

@@ -5,7 +5,6 @@ from __future__ import annotations
 from .. import parameters as p
 from ..request import Request
 from ..translation import msg
-from .roles import LIKELY_NAMES
 
 
 @p.frozen
@@ -29,14 +28,12 @@ class CheckData(Request):
     TEXTS = {"SUPPORTED": msg("Analyses that the layer supports")}
 
     input: p.Layer = p.layer(msg("Pipes"), geometry="wanted", whole=True)
-    id_field: str | None = p.field(msg("Pipe id"), likely=LIKELY_NAMES["id"], optional=True)
-    material_field: str | None = p.field(msg("Material"), likely=LIKELY_NAMES["material"], optional=True)
-    diameter_field: str | None = p.field(msg("Diameter"), likely=LIKELY_NAMES["diameter"], optional=True)
-    installed_field: str | None = p.field(
-        msg("Year or date laid"), likely=LIKELY_NAMES["laid"], optional=True
-    )
-    length_field: str | None = p.field(msg("Length"), likely=LIKELY_NAMES["length"], optional=True)
-    depth_field: str | None = p.field(msg("Depth"), likely=LIKELY_NAMES["depth"], optional=True)
+    id_field: str | None = p.field(msg("Pipe id"), likely=["pipe_id"], optional=True)
+    material_field: str | None = p.field(msg("Material"), likely=["material"], optional=True)
+    diameter_field: str | None = p.field(msg("Diameter"), likely=["diameter"], optional=True)
+    installed_field: str | None = p.field(msg("Year or date laid"), likely=["laid"], optional=True)
+    length_field: str | None = p.field(msg("Length"), likely=["length"], optional=True)
+    depth_field: str | None = p.field(msg("Depth"), likely=["depth"], optional=True)
     diameter_unit: p.Choice[str] = p.diameter_unit()
     length_unit: p.Choice[str] = p.length_unit(msg("Unit of the length"))
     depth_unit: p.Choice[str] = p.length_unit(msg("Unit of the depth"))

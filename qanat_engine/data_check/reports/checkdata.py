@@ -22,6 +22,7 @@ def write_report(pipes: Table, inspection: Inspection, feedback: Feedback) -> st
     report = Report(tr("Data check: {layer}", layer=pipes.name))
     counts = np.bincount(inspection.levels, minlength=len(Level)).tolist()
     report.facts({tr("Features"): len(pipes), **dict(zip(level_words(), counts, strict=True))})
+    _summarise(report, inspection, counts)
     _verdict(report, inspection, counts)
     _supports(report, inspection)
     _findings(report, pipes, inspection)
@@ -41,6 +42,31 @@ def write_report(pipes: Table, inspection: Inspection, feedback: Feedback) -> st
         folded=True,
     )
     return report.render(feedback)
+
+
+def _summarise(report: Report, inspection: Inspection, counts: list[int]) -> None:
+    action = tr("The records need no correction.")
+    if not inspection.usable:
+        action = tr("Nothing could be checked. Choose the fields and run the check again.")
+    elif inspection.findings:
+        first = inspection.findings[0]
+        action = tr(
+            "Start with this, on {count:,} pipes: {finding}.", count=len(first.rows), finding=first.text
+        )
+    report.summary(
+        found=tr(
+            "Of {total:,} pipes, {flawed:,} have a gap or a doubtful value in their records. The records can "
+            "support {supported} of {analyses} analyses.",
+            total=sum(counts),
+            flawed=sum(counts[1:]),
+            supported=sum(item.state != "no" for item in inspection.supports),
+            analyses=len(inspection.supports),
+        ),
+        action=action,
+        trust=tr(
+            "The check finds values that are missing or implausible. One that is plausible but wrong passes."
+        ),
+    )
 
 
 def _verdict(report: Report, inspection: Inspection, counts: list[int]) -> None:
