@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,10 +24,23 @@ class Column:
 
 @dataclass
 class ResultTable:
-    """A new table or layer. Columns are `Column`s or plain sequences; geometries are shapely objects."""
+    """A new table or layer. Columns are `Column`s or plain sequences; geometries are shapely objects.
+
+    Many points take less memory as an array of x and y, with NaN for none. `systems` names each row's
+    coordinate system, where they differ from the result's.
+    """
 
     columns: Mapping[str, Any]
     geometries: Any = None
+    systems: Sequence[str] | None = None
+
+    def shapes(self, rows: slice = slice(None)) -> np.ndarray:
+        import shapely
+
+        chosen = self.geometries[rows]
+        if getattr(chosen, "ndim", 1) == 1:
+            return np.array(chosen, dtype=object)
+        return np.where(np.isnan(chosen).any(axis=1), np.array(None), shapely.points(chosen))
 
 
 @dataclass

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import base64
+import json
 import math
-from collections.abc import Iterator, Mapping
+import zlib
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
 from qanat_engine.results import Column, Result, ResultTable, column_values
 
+_PART_ROWS = 50_000
 _CASTS = {"real": float, "integer": int, "text": str}
 
 
@@ -41,7 +44,10 @@ def encode(result: Result) -> Iterator[dict[str, Any]]:
 def typed_values(column: Any) -> tuple[str, list[Any]]:
     """A column's kind, and its values as Python's own with None for NULL."""
     array, kind = column_values(column), _kind(column)
-    return kind, [None if _is_null(value) else _CASTS[kind](value) for value in array.tolist()]
+    cast, cells = _CASTS[kind], array.tolist()
+    if kind == "text" and set(map(type, cells)) <= {str, type(None)}:
+        return kind, cells
+    return kind, [None if _is_null(value) else cast(value) for value in cells]
 
 
 def _encode_file(content: str | bytes) -> Any:
@@ -49,12 +55,14 @@ def _encode_file(content: str | bytes) -> Any:
 
 
 def _encode_table(table: ResultTable) -> dict[str, Any]:
-    wkb = None
+    encoded = {"columns": [_encode_column(*item) for item in table.columns.items()], "wkb": None}
     if table.geometries is not None:
         import shapely
 
-        wkb = shapely.to_wkb(np.array(table.geometries, dtype=object), hex=True).tolist()
-    return {"columns": [_encode_column(*item) for item in table.columns.items()], "wkb": wkb}
+        encoded["wkb"] = _in_parts(
+            len(table.geometries), lambda rows: shapely.to_wkb(table.shapes(rows), hex=True).tolist()
+        )
+    return {**encoded, "systems": table.systems}
 
 
 def _encode_column(name: str, column: Any, pack: bool = False) -> dict[str, Any]:
@@ -64,9 +72,22 @@ def _encode_column(name: str, column: Any, pack: bool = False) -> dict[str, Any]
         values = base64.b64encode(
             np.where(np.isfinite(array), array, np.nan).astype(float).tobytes()
         ).decode()
-    else:
+    elif pack:
         values = typed_values(column)[1]
+    else:
+        values = _in_parts(len(array), lambda rows: typed_values(Column(array[rows], kind=kind))[1])
     return {"name": name, "alias": getattr(column, "alias", ""), "kind": kind, "values": values}
+
+
+def _in_parts(count: int, cells: Callable[[slice], list[Any]]) -> Any:
+    """A long column goes in compressed parts, so that neither side holds millions of cells as objects."""
+    if count <= _PART_ROWS:
+        return cells(slice(None))
+    texts = (json.dumps(cells(slice(start, start + _PART_ROWS))) for start in range(0, count, _PART_ROWS))
+    return {
+        "count": count,
+        "parts": [base64.b64encode(zlib.compress(text.encode(), 1)).decode() for text in texts],
+    }
 
 
 def _is_null(value: Any) -> bool:

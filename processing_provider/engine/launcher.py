@@ -10,7 +10,7 @@ from typing import Any
 
 from ...qanat_engine.errors import EngineError, QanatError
 from ...qanat_engine.translation import tr
-from .packed import unpack
+from .packed import unpack, unpack_table
 from .process import Process, spare
 
 
@@ -47,7 +47,8 @@ class EngineProcess:
                 continue
             message = json.loads(line)
             if message["kind"] == "result":
-                return {**message, "fields": fields}
+                tables = {name: unpack_table(table) for name, table in message["tables"].items()}
+                return {**message, "fields": fields, "tables": tables}
             if message["kind"] == "error":
                 raise QanatError(message["text"])
             if message["kind"] == "crash":

@@ -10,7 +10,15 @@ from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFields, QgsGeometry, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsWkbTypes,
+)
 
 from ..fields import is_nested, is_null, make_field
 from ..reading.sources import Source
@@ -84,7 +92,7 @@ def new_table(table: dict[str, Any], geometry: str, crs: Any, transform: Any = N
 
     def features() -> Iterator[QgsFeature]:
         shapes = table["wkb"] if geometry and table["wkb"] else repeat(None)
-        for row, wkb in zip(_rows(table["columns"]), shapes):
+        for row, wkb, way in zip(_rows(table["columns"]), shapes, _ways(table, crs, transform)):
             feature = QgsFeature(fields)
             feature.setAttributes(list(row))
             if wkb:
@@ -92,12 +100,24 @@ def new_table(table: dict[str, Any], geometry: str, crs: Any, transform: Any = N
                 shape.fromWkb(bytes.fromhex(wkb))
                 if QgsWkbTypes.isMultiType(wkb_type):
                     shape.convertToMultiType()
-                if transform is not None:
-                    shape.transform(transform)
+                if way is not None:
+                    shape.transform(way)
                 feature.setGeometry(shape)
             yield feature
 
     return LayerContent(fields, wkb_type, crs, features(), _aliases(table["columns"]))
+
+
+def _ways(table: dict[str, Any], crs: Any, transform: Any) -> Iterator[Any]:
+    """Each row's transformation into `crs`, or None."""
+    if not table.get("systems"):
+        return repeat(transform)
+    context = QgsCoordinateTransformContext()
+    ways = {
+        name: QgsCoordinateTransform(QgsCoordinateReferenceSystem(name), crs, context)
+        for name in set(table["systems"])
+    }
+    return map(ways.get, table["systems"])
 
 
 def _key_field(source: Source) -> str:

@@ -13,9 +13,11 @@ import pandas as pd
 
 from qanat_engine import wire
 from qanat_engine.api.frames import Frames, crs_of, transformer
+from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.request import Request
 from qanat_engine.results import Result, ResultTable
+from qanat_engine.translation import tr
 
 
 class _Outputs(dict[str, Any]):
@@ -82,14 +84,21 @@ def _frame(request: Request, name: str, table: ResultTable, result: Result, fram
     frame = pd.DataFrame({field: _series(column) for field, column in table.columns.items()})
     if table.geometries is None:
         return frame
-    shapes, parameter = list(table.geometries), request.parameters().get(name.lower())
+    shapes, parameter = table.shapes(), request.parameters().get(name.lower())
     try:
-        from geopandas import GeoDataFrame
+        from geopandas import GeoDataFrame, GeoSeries
     except ImportError:
+        if table.systems:
+            raise InputError(
+                tr("The files are in several coordinate systems. Install GeoPandas, or import them apart.")
+            ) from None
         return frame.assign(geometry=shapes)
     if parameter and parameter.measured and frames.local:
         crs = next(filter(None, map(crs_of, frames.given.values())))
         return GeoDataFrame(frame, geometry=shapes, crs=frames.local).to_crs(crs)
+    for system in set(table.systems or ()):
+        rows = pd.Index(table.systems) == system
+        shapes[rows] = GeoSeries(shapes[rows], crs=system).to_crs(result.values["crs"]).to_numpy()
     return GeoDataFrame(
         frame, geometry=shapes, crs=result.values.get("crs") or getattr(request, "crs", "") or None
     )
