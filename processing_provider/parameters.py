@@ -21,7 +21,7 @@ _SHAPES = {"table": TABLE, "any": ANY_GEOMETRY, "point": POINTS, "line": LINES, 
 
 def definition(parameter: Parameter) -> Any:
     made, flag = _make(parameter), core.QgsProcessingParameterDefinition.Flag
-    if parameter.optional:
+    if parameter.optional or parameter.imported:
         made.setFlags(made.flags() | flag.FlagOptional)
     if parameter.advanced:
         made.setFlags(made.flags() | flag.FlagAdvanced)

@@ -16,6 +16,8 @@ from qgis.core import (
 )
 
 from ..qanat_engine.errors import InputError, QanatError
+from ..qanat_engine.imported import with_imported_fields
+from ..qanat_engine.reading.encodings import checked_encoding
 from ..qanat_engine.request import Request
 from ..qanat_engine.translation import active_catalogue, tr
 from .engine.launcher import EngineProcess
@@ -44,6 +46,7 @@ class Run(Values):
         self._frame = LocalFrame(context, self.warn)
         self._sources: dict[str, Source] = {}
         self._warnings: list[str] = []
+        self._assumptions: list[str] = []
         self._stage = ""
 
     def __enter__(self) -> Run:
@@ -63,6 +66,10 @@ class Run(Values):
             self._warnings.append(text)
             self.feedback.pushWarning(text)
 
+    def _assume(self, text: str) -> None:
+        self._assumptions.append(text)
+        self.feedback.pushInfo(text)
+
     def source(self, name: str) -> Source:
         if name not in self._sources:
             self._sources[name] = self._open(name)
@@ -80,6 +87,14 @@ class Run(Values):
 
     def request(self, kind: type[R]) -> R:
         request = kind(**{name: self.read(parameter) for name, parameter in kind.parameters().items()})
+        request = with_imported_fields(
+            request,
+            lambda layer: self.source(layer.upper()).fields.names(),
+            lambda layer, field: any(
+                cell not in (None, "") for cell in self.source(layer.upper()).columns([field])[field]
+            ),
+            self._assume,
+        )
         request.check()
         return request
 
@@ -96,7 +111,11 @@ class Run(Values):
         job = f"{request.subject()}.requests:{type(request).__name__}"
         with EngineProcess(environment().ready_python(), job) as process:
             tables = {name: {"$table": self._table(request, name)} for name in request.layers()}
-            settings = {"catalogue": active_catalogue(), "warnings": self._warnings}
+            settings = {
+                "catalogue": active_catalogue(),
+                "warnings": self._warnings,
+                "assumptions": self._assumptions,
+            }
             process.send({"arguments": {**vars(request), **tables}, **settings})
             del tables
             answer = process.answer(self._relay, self.check_cancel)
@@ -149,10 +168,8 @@ class Run(Values):
         return self.outputs.results
 
     def _open(self, name: str) -> Source:
-        opener, origin = (
-            Opener(self.warn, self.check_cancel),
-            find_origin(self.parameters.get(name), self.context),
-        )
+        opener = Opener(self.warn, self.check_cancel, checked_encoding(self.text("ENCODING")))
+        origin = find_origin(self.parameters.get(name), self.context)
         if origin and origin.path and origin.layer is None:
             return opener.table_file(origin.path, origin.table)
         features = self._get("Source", name)

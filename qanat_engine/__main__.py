@@ -80,6 +80,7 @@ def _run(job_name: str, send: Listener) -> Result:
     use_language(**request["catalogue"])
     feedback = Feedback(send)
     feedback.warnings += request["warnings"]
+    feedback.assumptions += request.get("assumptions", [])
     return kind(**wire.decode(request.pop("arguments"), feedback)).run(feedback)
 
 

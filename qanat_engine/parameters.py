@@ -48,6 +48,7 @@ Layer = Given["Table", Frame]
 OptionalLayer = Given[Optional["Table"], Frame]
 Choice = Given[Held, int]
 File = Given[str, PathLike]
+Files = Given[tuple[str, ...], Union[str, PathLike, Sequence[Union[str, PathLike]]]]
 Output = Given[bool, Union[str, PathLike, None]]
 
 
@@ -74,6 +75,8 @@ class Parameter:
     layer: str = ""
     needed_with: str = ""
     likely: Sequence[str] = ()
+    imported: Sequence[str] = ()
+    unless: Sequence[str] = ()
     minimum: float | None = None
     maximum: float | None = None
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
@@ -113,21 +116,30 @@ def field(
     layer: str = "input",
     *,
     likely: Sequence[str] = (),
+    imported: str = "",
+    unless: Sequence[str] = (),
     needed_with: str = "",
     **options: Unpack[Options],
 ) -> Any:
     """A field of any type. Dialogs preselect a `likely` name; scripts never get a guess.
 
-    Unless optional, it must be chosen whenever its layer, or else the layer `needed_with`, is given.
+    Left empty on a layer from `importcctv`, it is the field `imported`, `unless` one of those parameters is
+    given. If not optional, it is needed whenever its layer, or else the layer `needed_with`, is given.
     """
     empty, needed_with = (None, "") if options.get("optional") else ("", needed_with or layer)
-    return _declare("field", label, empty, layer=layer, likely=likely, needed_with=needed_with, **options)
+    details = {"likely": likely, "imported": (imported,) if imported else (), "unless": unless}
+    return _declare("field", label, empty, layer=layer, needed_with=needed_with, **details, **options)
 
 
 def fields(
-    label: str, layer: str = "input", *, likely: Sequence[str] = (), **options: Unpack[Options]
+    label: str,
+    layer: str = "input",
+    *,
+    likely: Sequence[str] = (),
+    imported: Sequence[str] = (),
+    **options: Unpack[Options],
 ) -> Any:
-    return _declare("fields", label, (), layer=layer, likely=likely, **options)
+    return _declare("fields", label, (), layer=layer, likely=likely, imported=imported, **options)
 
 
 def number(

@@ -12,7 +12,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from .errors import InputError
-from .parameters import Geometry, Parameter, frozen, text
+from .parameters import Geometry, Parameter, frozen, switch, text
+from .reading.encodings import checked_encoding
 from .translation import msg, tr, translated
 
 if TYPE_CHECKING:
@@ -38,8 +39,23 @@ class Request:
     REQUIRED: ClassVar[Sequence[str]] = ()
     ADVANCED: ClassVar[Sequence[str]] = ()
 
-    # Offered by every analysis that writes a report.
+    # Every request has these, but shows each only where it applies.
     utility: str = text(msg("Name of the utility, for the report"), remembered=True, optional=True)
+    encoding: str = text(
+        msg("Encoding of text files"),
+        optional=True,
+        advanced=True,
+        help=msg(
+            "The code page of files that are not Unicode, such as windows-1251, ISO-8859-2 or GBK. Left "
+            "empty, it is told from the file where that is possible."
+        ),
+    )
+    fill_fields: bool = switch(
+        msg("Fill empty fields from imported CCTV layers"),
+        True,
+        advanced=True,
+        help=msg("Layers from “Import CCTV surveys” need no field chosen. Turn this off to leave one out."),
+    )
 
     def __post_init__(self) -> None:
         for item in dataclasses.fields(self):
@@ -108,6 +124,7 @@ class Request:
 
     def check(self) -> None:
         """Raise for a value that is missing or out of range."""
+        checked_encoding(self.encoding)
         for name, parameter in self.parameters().items():
             value, label = getattr(self, name), translated(parameter.label)
             if parameter.is_output:
@@ -136,9 +153,13 @@ def _parameters(request: type[Request]) -> dict[str, Parameter]:
         for item in dataclasses.fields(owner):
             if "parameter" in item.metadata:
                 found[item.name] = dataclasses.replace(item.metadata["parameter"], name=item.name)
-    utility = found.pop("utility")
-    if "report" in found:
-        found["utility"] = utility
+    applies = {
+        "utility": "report" in found,
+        "encoding": any(map(_reads_text, found.values())),
+        "fill_fields": any(parameter.imported for parameter in found.values()),
+    }
+    shared = {name: found.pop(name) for name in applies}
+    found.update({name: parameter for name, parameter in shared.items() if applies[name]})
     for name in request.REQUIRED:
         found[name] = dataclasses.replace(found[name], optional=False)
     for name in request.ADVANCED:
@@ -158,6 +179,10 @@ def _parameters(request: type[Request]) -> dict[str, Parameter]:
         )
 
     return {parameter.name: parameter for parameter in sorted(found.values(), key=place)}
+
+
+def _reads_text(parameter: Parameter) -> bool:
+    return parameter.kind in ("layer", "files") or (parameter.kind == "file" and parameter.extension == "inp")
 
 
 def _held(parameter: Parameter, value: Any) -> Any:

@@ -16,7 +16,14 @@ from qgis.core import (
 )
 
 from ...qanat_engine.errors import InputError
-from ...qanat_engine.reading.encodings import WESTERN, guess_encoding, guess_warning
+from ...qanat_engine.reading.encodings import (
+    WESTERN,
+    codec_name,
+    guess_encoding,
+    guess_warning,
+    is_legacy,
+    is_utf8,
+)
 from ...qanat_engine.translation import tr
 from ..fields import is_null
 from .agreement import agreeing_columns, numbers_as_written
@@ -31,11 +38,14 @@ _DEFAULT_ENCODINGS = ("", "System", "UTF-8", "ISO-8859-1")
 
 @dataclass
 class Opener:
+    """`encoding` is the user's choice for files that are not Unicode."""
+
     warn: Callable[[str], None]
     check_cancel: Callable[[], None]
+    encoding: str = ""
 
     def table_file(self, path: Path, sheet: str) -> Source:
-        grid = read_table_file(path, sheet)
+        grid = read_table_file(path, sheet, self.encoding)
         return self._from_grid(sheet or path.stem, grid, GridLayer(grid, path, self.warn))
 
     def layer(self, origin: Origin, layer: QgsVectorLayer, features: QgsProcessingFeatureSource) -> Source:
@@ -94,7 +104,7 @@ class Opener:
         options = dict(parse_qsl(urlsplit(layer.source()).query)) if layer.providerType() != "ogr" else {}
         if "skipLines" in options or "useHeader" in options or options.get("type", "csv") != "csv":
             return source  # The user has told QGIS how to read it.
-        encoding = options.get("encoding") or layer.dataProvider().encoding()
+        encoding = self.encoding or options.get("encoding") or layer.dataProvider().encoding()
         grid = read_table_file(path, origin.table, encoding)
         whole = not (origin.limited or layer.subsetString())
         lined_up = whole and len(source.features) == len(grid)
@@ -128,17 +138,26 @@ class Opener:
         return ours
 
     def _recoded(self, source: Source, layer: Any, path: Path) -> Source:
-        """A shapefile that does not state its encoding, read again in the one that its bytes show."""
+        """A shapefile read again in the encoding that was chosen, or else that its bytes show."""
         current = layer.dataProvider().encoding()
         tables = [file for file in map(path.with_suffix, (".dbf", ".DBF")) if file.is_file()]
         stated = any(path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG"))
-        if stated or not tables or current not in _DEFAULT_ENCODINGS:
+        chosen = is_legacy(self.encoding)
+        if not tables or (not chosen and (stated or current not in _DEFAULT_ENCODINGS)):
             return source
         records = _dbf_records(tables[0])
-        encoding = None if records.isascii() else guess_encoding(records)
-        if encoding in (None, current.lower()) or (encoding, current) == (WESTERN, "ISO-8859-1"):
+        if records.isascii() or (stated and is_utf8(records)):
             return source
-        self.warn(guess_warning(path.name, encoding, records.decode(encoding, "replace")))
+        if chosen and not is_utf8(records):
+            encoding = (codec_name(self.encoding) or "").upper().replace("ISO8859", "ISO-8859")
+        else:
+            guess = guess_encoding(records)
+            if guess == current.lower() or (guess, current) == (WESTERN, "ISO-8859-1"):
+                return source
+            self.warn(guess_warning(path.name, guess or current, records.decode(guess or WESTERN, "replace")))
+            if guess is None:
+                return source
+            encoding = guess
         twin = QgsVectorLayer(str(path), "", "ogr", QgsVectorLayer.LayerOptions(loadDefaultStyle=False))
         twin.setProviderEncoding("UTF-8" if encoding == "utf-8" else encoding)
         twin.setCrs(source.crs)

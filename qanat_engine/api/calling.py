@@ -15,6 +15,7 @@ from tqdm import tqdm
 from qanat_engine.api.frames import Frames
 from qanat_engine.api.outcome import Outcome, collect
 from qanat_engine.feedback import Feedback
+from qanat_engine.imported import with_imported_fields
 from qanat_engine.parameters import Frame, Parameter
 from qanat_engine.request import Request
 
@@ -53,7 +54,13 @@ def analysis(make: Callable[P, Request]) -> Analysis[P]:
 
 
 def _run(kind: type[Request], given: dict[str, Any]) -> Outcome:
-    request = kind(**given)
+    request, notes = kind(**given), list[str]()
+    request = with_imported_fields(
+        request,
+        lambda layer: list(map(str, getattr(getattr(request, layer), "columns", ()))),
+        lambda layer, field: bool(getattr(request, layer)[field].notna().any()),
+        notes.append,
+    )
     request.check()
     shown = _settings["progress"]
     if shown is None:
@@ -69,13 +76,16 @@ def _run(kind: type[Request], given: dict[str, Any]) -> Outcome:
                 bar.update(message["fraction"] - bar.n)
 
         feedback = Feedback(draw)
+        feedback.assumptions += notes
         frames = Frames(request, feedback)
         result = replace(request, **frames.tables()).run(feedback)
     return collect(request, result, frames, feedback, given)
 
 
 def _argument(parameter: Parameter, first: bool = False) -> inspect.Parameter:
-    needed = not (parameter.optional or parameter.is_output) and parameter.default is None
+    needed = (
+        not (parameter.optional or parameter.imported or parameter.is_output) and parameter.default is None
+    )
     position = inspect.Parameter.POSITIONAL_OR_KEYWORD if first else inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(
         parameter.name, position, default=inspect.Parameter.empty if needed else parameter.default

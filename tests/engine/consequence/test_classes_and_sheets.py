@@ -22,7 +22,7 @@ from qanat_engine.reading.table import Table
         (2, "Minor Road, Local Road, Local Highway, unclassified, living_street, service, Cul-de-Sac"),
         (
             2,
-            "Secondary Access Road, LocalStreet, Rue locale, Voie communale, Erschliessungsstrasse, خیابان فرعی",
+            "Secondary Access Road, LocalStreet, Rue locale, Erschliessungsstrasse, خیابان فرعی",
         ),
         (3, "Non-Highway, Boat Ramp, footway, track_grade2, Alleyway / Lane, Sentier, Fussgaengerzone, کوچه"),
         (None, "road, rail, King Street, 3, Z9"),

@@ -2,11 +2,12 @@ import pytest
 
 from qanat_engine.reading.field_names import best_field, is_row_id, likely_fields
 
-DECOYS = (
-    "OBJECTID fid GlobalID CREATEDATE LASTUPDATE date INSTALLEDBY INSTALL_COST INSP_DATE LINEDYEAR LINED_DATE "
-    "LINED_MATERIAL DATE_UPGRADED MANHOLE_DIAMETER upstream_length ROADSEGMENTID pipe_age CONSTR_TYPE ESTIMATE "
-    "MAINSHAPE MAINTBY WATERTYPE INSTANCE MEDIAN FORMAT"
-).split()
+DECOYS = [
+    *("OBJECTID", "fid", "GlobalID", "CREATEDATE", "LASTUPDATE", "date", "INSTALLEDBY", "INSTALL_COST"),
+    *("INSP_DATE", "LINEDYEAR", "LINED_DATE", "LINED_MATERIAL", "DATE_UPGRADED", "MANHOLE_DIAMETER"),
+    *("upstream_length", "ROADSEGMENTID", "pipe_age", "CONSTR_TYPE", "ESTIMATE", "MAINSHAPE", "MAINTBY"),
+    *("WATERTYPE", "INSTANCE", "MEDIAN", "FORMAT"),
+]
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,20 @@
 import csv
 import io
 import random
+import zipfile
 
 import pytest
 from data_support import Copy, read, wkts, write_workbook
 from qanat.processing_provider.reading.table_files import workbook
 from qanat.processing_provider.reading.table_files.delimited import guard_formula, read_delimited
-from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 from support.qgis_app import column, open_layer
 from support.real_data import real_data
 
@@ -64,6 +72,36 @@ def test_windows_1256(tmp_path):
     cells, warnings = read(saved(tmp_path, "id;جنس\n1;چدن\n2;پلي اتيلن\n".encode("cp1256")))
     assert cells["جنس"] == ["چدن", "پلي اتيلن"]
     assert "windows-1256" in warnings[0] and "جنس" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("word", "codec"), [("керамика", "cp1251"), ("铸铁管", "GBK"), ("Żeliwo szare", "1250")]
+)
+def test_any_code_page_can_be_chosen(tmp_path, word, codec):
+    table = saved(tmp_path, f"id,material\n1,{word}\n".encode(codec))
+    shapefile = tmp_path / "pipes.shp"
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.fileEncoding = "ESRI Shapefile", "UTF-8"
+    layer = QgsVectorLayer("Point?crs=EPSG:32632&field=material:string(40)", "pipes", "memory")
+    feature = QgsFeature(layer.fields())
+    feature.setAttributes(["x" * len(word.encode(codec))])
+    layer.dataProvider().addFeatures([feature])
+    QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(shapefile), layer.transformContext(), options)
+    records = shapefile.with_suffix(".dbf")
+    records.write_bytes(records.read_bytes().replace(feature[0].encode(), word.encode(codec)))
+    shapefile.with_suffix(".cpg").unlink()
+    for given in (str(table), open_layer(table), str(shapefile)):
+        assert Copy().go(INPUT=given, ENCODING=codec).source.columns(["material"]) == {"material": [word]}
+
+
+def test_percentages_stay_as_shown_under_a_header_that_says_so(tmp_path):
+    path = write_workbook(tmp_path / "shares.xlsx", {"A": [["chance %", "share"], [(0.005,), (0.25,)]]})
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    with zipfile.ZipFile(path, "w") as book:
+        for name, part in parts.items():
+            book.writestr(name, part.replace(b'numFmtId="14"', b'numFmtId="10"'))
+    assert read(path)[0] == {"chance %": ["0.5%"], "share": [0.25]}
 
 
 def test_the_encoding_set_on_a_layer_counts(tmp_path):
