@@ -94,7 +94,7 @@ def _kind(layer: QgsVectorLayer) -> Any:
 
 
 def _fits(parameter: Any, layer: Any) -> bool:
-    if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
+    if not isinstance(layer, QgsVectorLayer) or not layer.isValid() or layer.featureCount() == 0:
         return False
     kinds = [p.TABLE, _kind(layer), *([p.ANY_GEOMETRY] if layer.isSpatial() else [])]
     return bool(set(map(int, kinds)) & set(map(int, parameter.dataTypes())))
