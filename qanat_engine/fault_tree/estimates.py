@@ -1,4 +1,4 @@
-"""Probabilities as users give them: a number, a fuzzy number, a word of the scale, or a failure rate."""
+"""Probabilities as users give them: a number, odds, a range, a fuzzy number or a word of the scale."""
 
 from __future__ import annotations
 
@@ -12,17 +12,84 @@ import numpy as np
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree.fuzzy import Estimate, Floats
 from qanat_engine.feedback import Feedback, examples
+from qanat_engine.reading.cells import is_unknown
 from qanat_engine.reading.table import Table, fold
+from qanat_engine.reading.text import plain
 from qanat_engine.translation import tr
 
 _PLAIN_NUMBER = re.compile(r"\d+\.\d+(?:[eE][-+]?\d+)?|\d+[eE][-+]?\d+")
 _NUMBER = re.compile(r"[-+−]?[\d.,٫٬/]*\d[\d.,٫٬/]*(?:[eE][-+−]?\d+)?")
 _PERCENT = "%٪"
+_PERCENT_HEADER = re.compile(
+    r"[(\[] ?(?:in )?(?:%|٪|percent|pct|درصد) ?[)\]]|[ _](?:%|٪|percent|pct|درصد)$", re.I
+)
+_ODDS = re.compile(r"(\d{1,9}|one) (?:in|out of|در|از) ([1-9]\d{0,2}(?:[ ,.]\d{3}){1,4}|[1-9]\d{0,14})", re.I)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_BETWEEN = re.compile(r"(?<=[\d%٪]) ?(?:[-–—]|to|تا) ?(?=[\d.])")
+_BETWEEN_WORDS = re.compile(r" ?[-–/] ?| (?:to|or|تا) ", re.I)
+_NO_OPINION = frozenset(
+    map(
+        fold,
+        [
+            "dont know",
+            "do not know",
+            "i dont know",
+            "dk",
+            "not sure",
+            "unsure",
+            "no idea",
+            "no opinion",
+            "cant say",
+            "cannot say",
+            "not known",
+            "not applicable",
+            "نمی\u200cدانم",
+            "نظری ندارم",
+            "بدون نظر",
+        ],
+    )
+)
+LOWEST = (
+    "low",
+    "lower",
+    "min",
+    "minimum",
+    "lowest",
+    "lower bound",
+    "optimistic",
+    "best case",
+    "حداقل",
+    "کمینه",
+)
+LIKELIEST = (
+    "mode",
+    "likely",
+    "mid",
+    "most likely",
+    "best estimate",
+    "best guess",
+    "best",
+    "ml",
+    "محتمل",
+    "محتمل‌ترین",
+)
+HIGHEST = (
+    "high",
+    "upper",
+    "max",
+    "maximum",
+    "highest",
+    "upper bound",
+    "pessimistic",
+    "worst case",
+    "حداکثر",
+    "بیشینه",
+)
 _CORNER_COLUMNS = (
     (("a",), ("b",), ("c",), ("d",)),
-    (("low", "lower"), ("mode", "likely", "mid"), ("high", "upper")),
+    (LOWEST, LIKELIEST, HIGHEST),
     (("a",), ("b",), ("c",)),
-    (("low", "lower"), ("high", "upper")),
+    (LOWEST, HIGHEST),
 )
 
 
@@ -32,6 +99,23 @@ class Scale:
 
     by_key: dict[str, Estimate] = field(default_factory=dict)
     levels: dict[str, Estimate] = field(default_factory=dict)
+
+    def find(self, text: str) -> Estimate | None:
+        """A word, one that is cut short such as “Med”, or the span of two such as “low to medium”."""
+        if found := self._word(text):
+            return found
+        words = _BETWEEN_WORDS.split(text)
+        ends = [each.corners for each in map(self._word, words) if each]
+        if len(ends) != 2 or len(words) != 2:
+            return None
+        return Estimate.of(*min(ends)[:2], *max(ends)[2:]) if min(ends)[1] <= max(ends)[2] else None
+
+    def _word(self, text: str) -> Estimate | None:
+        key = fold(text)
+        if key in self.by_key or len(key) < 3 or not key.isalpha():
+            return self.by_key.get(key)
+        meant = {estimate for word, estimate in self.by_key.items() if word.startswith(key)}
+        return meant.pop() if len(meant) == 1 else None
 
 
 def checked_estimate(points: Sequence[float], place: str) -> Estimate:
@@ -56,41 +140,90 @@ def checked_estimate(points: Sequence[float], place: str) -> Estimate:
     return Estimate.of(*points)
 
 
-def exponential(rate: float, hours: float, place: str) -> Estimate:
-    """The chance of at least one failure in `hours`, at a constant `rate` per hour."""
-    if rate < 0 or hours < 0:
-        raise InputError(tr("{place}: a failure rate or time is negative. Correct it.", place=place))
-    return Estimate.of(-math.expm1(-rate * hours))
-
-
 def note_mission_time(hours: float, feedback: Feedback) -> None:
     feedback.assume(tr("Failure rates are applied over a mission time of {hours:g} hours.", hours=hours))
 
 
-def read_estimates(table: Table, name: str, scale: Scale) -> list[Estimate | None]:
-    """Each cell of a field as an estimate, None where it is empty."""
+def in_percent(header: str) -> bool:
+    return _PERCENT_HEADER.search(header) is not None
+
+
+def read_estimates(
+    table: Table, name: str, scale: Scale, percent: bool | None = None
+) -> list[Estimate | None]:
+    """Each cell of a field as an estimate, None where it is empty or says “don't know”.
+
+    `percent` tells whether bare numbers are percentages; by default the header does.
+    """
+    percent = in_percent(name) if percent is None else percent
     texts = table.texts(name).tolist()
     first_rows = {text: row for row, text in reversed(list(enumerate(texts))) if text is not None}
-    known: dict[str | None, Estimate | None] = {text: scale.by_key.get(fold(text)) for text in first_rows}
-    numeric = {text: row for text, row in reversed(first_rows.items()) if known[text] is None}
-    for text, points in _points(table, name, numeric, scale).items():
+    known: dict[str | None, Estimate | None] = {text: scale.find(text) for text in first_rows}
+    if unsure := [text for text in first_rows if known[text] is None and says_nothing(text)]:
+        table.feedback.assume(
+            tr(
+                "{place}: {count} cells count as missing: {values}.",
+                place=tr("Layer “{layer}”, field “{field}”", layer=table.name, field=name),
+                count=sum(map(unsure.__contains__, texts)),
+                values=examples(unsure),
+            )
+        )
+    numeric = {text: row for text, row in reversed(first_rows.items()) if not (known[text] or text in unsure)}
+    found = _points(table, name, numeric, scale, percent)
+    for text, points in found.items():
         known[text] = checked_estimate(points, table.where(numeric[text], name))
+    if percent:
+        bare = [text for text in found if not (_is_odds(text) or any(map(text.count, _PERCENT)))]
+        _note_percent(table, name, [found[text][-1] for text in bare])
     return [known.get(text) for text in texts]
 
 
-def read_estimate_arrays(table: Table, name: str, scale: Scale) -> tuple[Floats, Floats]:
+def read_estimate_arrays(
+    table: Table, name: str, scale: Scale, percent: bool = False
+) -> tuple[Floats, Floats]:
     """`read_estimates` as crisp values and rows of corners, NaN where empty; quick for plain numbers."""
-    if not any(key[:1].isdigit() for key in scale.by_key) and all(map(_is_plain, table.raw(name))):
+    marks = any(key[:1].isdigit() for key in scale.by_key)
+    if not percent and not marks and all(map(is_plain, table.raw(name))):
         crisp = table.numbers(name)
         for row in np.flatnonzero((crisp < 0) | (crisp > 1))[:1]:
             checked_estimate([crisp[row]], table.where(row, name))
         return crisp, np.repeat(crisp[:, None], 4, axis=1)
     rows = [
         (each.crisp, *each.corners) if each else (math.nan,) * 5
-        for each in read_estimates(table, name, scale)
+        for each in read_estimates(table, name, scale, percent)
     ]
     values = np.array(rows).reshape(-1, 5)
     return values[:, 0], values[:, 1:]
+
+
+def read_points(table: Table, name: str) -> list[list[float]]:
+    """The numbers, of any size, in each cell of a field."""
+    texts = table.texts(name).tolist()
+    rows = {text: row for row, text in reversed(list(enumerate(texts))) if text is not None}
+    points = _points(table, name, dict(reversed(rows.items())), Scale())
+    return [points.get(text, []) for text in texts]
+
+
+def says_nothing(text: str) -> bool:
+    return is_unknown(text) or fold(plain(text).replace("'", "")) in _NO_OPINION
+
+
+def _note_percent(table: Table, name: str, values: list[float]) -> None:
+    if values and 0 < max(values) < 0.01:
+        # A cell that is formatted as 50% holds 0.5.
+        table.feedback.warn(
+            tr(
+                "Field “{field}” of “{layer}” is in percent, so {value:g} is read as {value:g}%. If its "
+                "numbers are fractions, take the percent sign out of the header.",
+                field=name,
+                layer=table.name,
+                value=100 * max(values),
+            )
+        )
+    elif values:
+        table.feedback.assume(
+            tr("Field “{field}” of “{layer}” is read in percent.", field=name, layer=table.name)
+        )
 
 
 def some_cells(table: Table, name: str, cells: Sequence[object], rows: Iterable[int]) -> Table:
@@ -110,15 +243,15 @@ def only_rows(table: Table, name: str, rows: Container[int]) -> Table:
 def corner_fields(table: Table) -> list[str]:
     """The fields that spell a fuzzy number across a row: a to d, or low, mode and high."""
     for layout in _CORNER_COLUMNS:
-        found = [name for names in layout if (name := table.find(*names))]
+        found = [name for names in layout if (name := table.find(*names, *(f"{each} (%)" for each in names)))]
         if len(found) == len(layout):
             return found
     return []
 
 
-def read_corner_estimates(table: Table) -> list[Estimate | None]:
-    """The fuzzy number in each row's `corner_fields`, None where they are empty."""
-    names = corner_fields(table)
+def read_corner_estimates(table: Table, names: Sequence[str] = ()) -> list[Estimate | None]:
+    """The fuzzy number in each row's `corner_fields`, or in those named; None where they are empty."""
+    names = names or corner_fields(table)
     columns = [read_estimates(table, name, Scale()) for name in names]
     estimates: list[Estimate | None] = []
     for row in range(len(table)):
@@ -137,28 +270,50 @@ def read_corner_estimates(table: Table) -> list[Estimate | None]:
     return estimates
 
 
-def _is_plain(cell: object) -> bool:
+def is_plain(cell: object) -> bool:
     if isinstance(cell, str):
         return cell in ("", "0", "1") or _PLAIN_NUMBER.fullmatch(cell) is not None
     return cell is None or type(cell) in (int, float)
 
 
-def _points(table: Table, name: str, rows: dict[str, int], scale: Scale) -> dict[str, list[float]]:
+def _points(
+    table: Table, name: str, rows: dict[str, int], scale: Scale, percent: bool = False
+) -> dict[str, list[float]]:
     """The numbers in each text. The reading layer parses them, seeing the whole column's at once."""
-    pieces = [(text, piece) for text in rows for piece in _split(text)]
+    points: dict[str, list[float]] = {text: [] for text in rows}
+    pieces = []
+    for text in rows:
+        if odds := _ODDS.fullmatch(plain(text)):
+            points[text] = [int(odds[1].lower().replace("one", "1")) / int(re.sub(r"\D", "", odds[2]))]
+        else:
+            pieces += [(text, piece) for piece in _split(text)]
     for text, piece in pieces:
         if not _NUMBER.fullmatch(piece.strip(_PERCENT)):
             raise _unknown_word(table.where(rows[text], name), text, scale)
     numerals = [piece.strip(_PERCENT) for _, piece in pieces]
     numbers = some_cells(table, name, numerals, (rows[text] for text, _ in pieces)).numbers(name)
-    points: dict[str, list[float]] = {text: [] for text in rows}
     for (text, piece), number in zip(pieces, numbers.tolist(), strict=True):
-        points[text].append(number if piece == piece.strip(_PERCENT) else number / 100)
+        if math.isnan(number):
+            raise _unknown_word(table.where(rows[text], name), text, scale)
+        # One sign serves the whole of "10-20%".
+        signed = any(map((text if _BETWEEN.search(text) else piece).count, _PERCENT))
+        points[text].append(number / 100 if signed or (percent and not _is_odds(text)) else number)
     return points
 
 
+def _is_odds(text: str) -> bool:
+    """“1 in 20” and “1/20” are no percentages, whatever the header says."""
+    return bool(_ODDS.fullmatch(plain(text)) or re.match(r"1 ?/", text))
+
+
 def _split(text: str) -> list[str]:
-    """The numerals of “0,05”, “(0.1, 0.2, 0.4)” or “0,1; 0,2; 0,4”."""
+    """The numerals of “0,05”, “10-20%”, “(0.1, 0.2, 0.4)” or “0,1; 0,2; 0,4”."""
+    if _GROUPED.fullmatch(text):
+        return [text.replace(" ", "").replace("'", "")]
+    if len(ends := _BETWEEN.split(text.strip("()[]{} "))) > 1:
+        return [
+            end.replace(" ", "") if _GROUPED.fullmatch(end) else re.sub(r" (?=\D*$)", "", end) for end in ends
+        ]
     inner = re.sub(r"\s*/\s*", "/", re.sub(rf"\s+(?=[{_PERCENT}])", "", text.strip("()[]{} ")))
     # A comma with no space after it separates only where it cannot be a decimal or thousands mark.
     bare_list = inner.count(",") > 1 and not re.search(r"[;؛،|\s]", inner)

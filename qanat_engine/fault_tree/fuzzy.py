@@ -16,14 +16,26 @@ Corners = tuple[float, float, float, float]
 
 # The study's count, which puts the ceiling of the fuzzy importance at 141.42.
 ALPHAS = np.linspace(0.0, 1.0, 100)
+# Places in `Estimate.row`.
+CRISP, CORNERS, LEAST, MOST, ROW = 0, slice(1, 5), 5, 6, 7
+
+
+@dataclass(frozen=True)
+class View:
+    """One of the opinions that an estimate was pooled from."""
+
+    estimate: Estimate
+    weight: float = 1.0
+    expert: str = ""
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """What is known of one probability: the value for the crisp analysis, and the fuzzy number."""
+    """What is known of one number: the value for the crisp analysis, and the fuzzy number."""
 
     crisp: float
     corners: Corners
+    views: tuple[View, ...] = ()
 
     @classmethod
     def of(cls, *points: float) -> Estimate:
@@ -37,6 +49,25 @@ class Estimate:
     def is_fuzzy(self) -> bool:
         return self.corners[0] < self.corners[3]
 
+    @property
+    def row(self) -> tuple[float, ...]:
+        """The crisp value, the four corners, and the least and most that anyone thought possible.
+
+        A pooled fuzzy number is no such range: Tyagi's can leave out every expert, and their mean.
+        """
+        if not self.views and not self.is_fuzzy:
+            return (self.crisp,) * ROW
+        ends = [self.crisp, *self.corners, *(end for view in self.views for end in view.estimate.corners)]
+        return (self.crisp, *self.corners, min(ends), max(ends))
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.row[LEAST] < self.row[MOST]
+
+    def scaled(self, factor: float) -> Estimate:
+        a, b, c, d = (corner * factor for corner in self.corners)
+        return Estimate(self.crisp * factor, (a, b, c, d))
+
 
 def trapezoid_centroid(corners: Corners) -> float:
     a, b, c, d = corners
@@ -47,12 +78,19 @@ def trapezoid_centroid(corners: Corners) -> float:
     return a + (d - a) * (1 + right + right**2 - left**2) / (3 * (1 + right - left))
 
 
-def alpha_cuts(corners: Floats) -> tuple[Floats, Floats]:
+def alpha_cuts(corners: Floats, alphas: Floats = ALPHAS) -> tuple[Floats, Floats]:
     """The lower and upper ends at every alpha: shape (..., 4) gives two of shape (..., 100)."""
     a, b, c, d = (corners[..., i, None] for i in range(4))
-    lower, upper = (b - a) * ALPHAS, (c - d) * ALPHAS
+    lower, upper = (b - a) * alphas, (c - d) * alphas
     lower += a
     upper += d
+    return lower, upper
+
+
+def nested_ranges(rows: Floats, alphas: Floats) -> tuple[Floats, Floats]:
+    """From `Estimate.row`s, the ends of the possible range and then of each cut, along the last axis."""
+    lower, upper = alpha_cuts(rows[..., CORNERS], np.concatenate([[0.0], alphas]))
+    lower[..., 0], upper[..., 0] = rows[..., LEAST], rows[..., MOST]
     return lower, upper
 
 
@@ -106,3 +144,11 @@ def sample(corners: Floats, count: int, rng: np.random.Generator) -> Floats:
     falling = d - np.sqrt(2 * (area - swept)) * np.sqrt(d - c)
     level = swept + (a + b) / 2
     return np.where(level < b, rising, np.where(level > c, falling, level))
+
+
+def draw(estimate: Estimate, count: int, rng: np.random.Generator) -> Floats:
+    """Draws of one estimate. Where experts gave it, each draw follows one of them, chosen by weight."""
+    views = estimate.views or (View(estimate),)
+    weights = np.array([view.weight for view in views])
+    chosen = rng.choice(len(views), count, p=weights / weights.sum())
+    return sample(np.array([view.estimate.corners for view in views])[chosen], 1, rng)[:, 0]

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import TypeVar
 
 from qanat_engine.errors import InputError, LimitError
+from qanat_engine.fault_tree.defaults import MISSION_HOURS
 from qanat_engine.fault_tree.fuzzy import Estimate
+from qanat_engine.fault_tree.laws.expressions import Expression
 from qanat_engine.fault_tree.names import Names
+from qanat_engine.fault_tree.traversal import inputs_first
 from qanat_engine.feedback import examples
 from qanat_engine.translation import tr
 
 MAX_ELEMENTS = 50_000
-
-Key = TypeVar("Key", bound=Hashable)
 
 
 class Kind(Enum):
@@ -48,14 +48,19 @@ class Gate:
 
 @dataclass(frozen=True)
 class BasicEvent:
-    """`estimate` is None until opinions or a field supply it. `rate` and `hours` record an exponential."""
+    """`estimate` is None until opinions or a field supply it.
+
+    With a `law`, the estimate is the law's value at the end of the mission time. `parts` are the rates and
+    times that it was made of, in hours, and `units` the units that they were typed in.
+    """
 
     name: str
     estimate: Estimate | None = None
     label: str = ""
     where: str = ""
-    rate: float | None = None
-    hours: float | None = None
+    law: Expression | None = None
+    parts: Mapping[str, Expression] = field(default_factory=dict)
+    units: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -68,18 +73,35 @@ class HouseEvent:
     where: str = ""
 
 
+@dataclass(frozen=True)
+class CommonCause:
+    """Basic events that can fail together. `model` is Open-PSA's name, and `factors` rise by level."""
+
+    name: str
+    model: str
+    members: tuple[str, ...]
+    factors: tuple[Expression, ...]
+    label: str = ""
+    where: str = ""
+
+
 Element = Gate | BasicEvent | HouseEvent
 
 
 @dataclass(frozen=True)
 class FaultTree:
-    """A checked tree; make one with `build_tree`. Every gate comes after the gates that feed it."""
+    """A checked tree; make one with `build_tree`. Every gate comes after the gates that feed it.
+
+    `groups` must be turned into events, by `with_common_causes`, before the tree is solved.
+    """
 
     top: str
     gates: dict[str, Gate]
     events: dict[str, BasicEvent]
     houses: dict[str, HouseEvent] = field(default_factory=dict)
     unused: tuple[str, ...] = ()
+    groups: tuple[CommonCause, ...] = ()
+    mission_time: float = MISSION_HOURS
 
     @property
     def is_coherent(self) -> bool:
@@ -120,26 +142,6 @@ def input_sign(kind: Kind) -> int:
     return {Kind.NOT: -1, Kind.XOR: 0}.get(kind, 1)
 
 
-def inputs_first(starts: Iterable[Key], inputs_of: Callable[[Key], Iterable[Key]]) -> list[Key]:
-    """Everything reachable from `starts`, each item after its inputs. Uses no recursion."""
-    order: list[Key] = []
-    seen: set[Key] = set()
-    for start in starts:
-        if start in seen:
-            continue
-        seen.add(start)
-        stack = [(start, iter(inputs_of(start)))]
-        while stack:
-            for child in stack[-1][1]:
-                if child not in seen:
-                    seen.add(child)
-                    stack.append((child, iter(inputs_of(child))))
-                    break
-            else:
-                order.append(stack.pop()[0])
-    return order
-
-
 def check_size(count: int) -> None:
     if count > MAX_ELEMENTS:
         raise LimitError(
@@ -147,7 +149,12 @@ def check_size(count: int) -> None:
         )
 
 
-def build_tree(elements: Sequence[Element], top: str = "") -> FaultTree:
+def build_tree(
+    elements: Sequence[Element],
+    top: str = "",
+    groups: Sequence[CommonCause] = (),
+    mission_time: float = MISSION_HOURS,
+) -> FaultTree:
     """Check the elements and keep those below `top` (by default the one gate that feeds no other)."""
     check_size(len(elements))
     by_name = _index(elements)
@@ -164,12 +171,16 @@ def build_tree(elements: Sequence[Element], top: str = "") -> FaultTree:
     top = find_gate(gates, top) if top else _only_top(gates)
     order = inputs_first([top], inputs_of)
     used = set(order)
+    groups = [group for group in groups if used.intersection(group.members)]
+    used.update(name for group in groups for name in group.members)
     return FaultTree(
         top=top,
         gates={name: gates[name] for name in order if name in gates},
         events={n: e for n, e in by_name.items() if n in used and isinstance(e, BasicEvent)},
         houses={n: e for n, e in by_name.items() if n in used and isinstance(e, HouseEvent)},
         unused=tuple(name for name in by_name if name not in used),
+        groups=tuple(groups),
+        mission_time=mission_time,
     )
 
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Literal
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.fuzzy import pool
-from qanat_engine.fault_tree.model import FaultTree
+from qanat_engine.fault_tree.fuzzy import View, pool
+from qanat_engine.fault_tree.laws.components import is_maintained
+from qanat_engine.fault_tree.model import BasicEvent, FaultTree
 from qanat_engine.fault_tree.tables.opinions import Opinion, no_weight
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.translation import tr
@@ -39,7 +40,9 @@ def apply_opinions(
         estimate = pool(
             [each.estimate for each in rated], [each.weight or 1.0 for each in rated], tyagi=tyagi
         )
-        events[name] = replace(events[name], estimate=estimate, rate=None, hours=None)
+        views = tuple(View(each.estimate, each.weight or 1.0, each.expert) for each in rated)
+        estimate = replace(estimate, views=views if len(views) > 1 else ())
+        events[name] = BasicEvent(name, estimate, events[name].label, events[name].where)
     _note(tree, by_event, len(weighted) - sum(map(bool, weighted)), feedback)
     if tyagi and unequal:
         feedback.warn(
@@ -60,7 +63,7 @@ def _note(tree: FaultTree, by_event: dict[str, list[Opinion]], weightless: int, 
             "{count} opinions on {events} events were read, from: {experts}.",
             count=sum(map(len, by_event.values())),
             events=len(by_event),
-            experts=examples(experts, 12),
+            experts=examples(experts, 60),
         )
     )
     most = max(map(len, by_event.values()), default=0)
@@ -71,7 +74,12 @@ def _note(tree: FaultTree, by_event: dict[str, list[Opinion]], weightless: int, 
     if weightless:
         feedback.assume(tr("{count} opinions have weight 0 and are left out.", count=weightless))
     if replaced := [name for name in by_event if tree.events[name].estimate]:
-        feedback.assume(
+        # With its rate, an event also loses its repairs and tests.
+        (
+            feedback.doubt
+            if any(is_maintained(tree.events[name].parts) for name in replaced)
+            else feedback.assume
+        )(
             tr(
                 "Opinions replace the tree's own value for {count} events: {names}.",
                 count=len(replaced),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,13 +14,15 @@ from defusedxml.expatreader import DefusedExpatParser
 from qanat_engine.errors import InputError, LimitError
 from qanat_engine.translation import tr
 
-# All three count over the files of one tree together.
+# These count over the files of one tree together.
 MAX_MEGABYTES = 20
 MAX_XML_ELEMENTS = 400_000
 MAX_DEPTH = 100
+MAX_FILES = 1000
+METADATA = ("label", "attributes")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Node:
     tag: str
     attributes: dict[str, str]
@@ -46,11 +48,61 @@ class Node:
             )
         return value
 
+    def content(self) -> Node | None:
+        """The one formula or expression inside a definition."""
+        parts = [child for child in self.children if child.tag not in METADATA]
+        if len(parts) > 1:
+            raise parts[1].unsupported()
+        return parts[0] if parts else None
+
+    def label(self) -> str:
+        return next((child.text for child in self.children if child.tag == "label"), "")
+
+    def remarks(self) -> dict[str, str]:
+        """Open-PSA's attributes, which are elements and not XML's."""
+        found = {}
+        for child in self.children:
+            if child.tag == "attributes":
+                for item in child.children:
+                    if item.tag != "attribute":
+                        raise item.unsupported()
+                    found[item.require("name")] = item.attributes.get("value", "")
+        return found
+
+    def number(self, text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(
+                tr("{place}: “{text}” is not a number. Write it like 0.01.", place=self.where, text=text)
+            )
+        return value
+
+    def state(self) -> bool:
+        if self.tag not in ("constant", "bool"):
+            raise self.unsupported()
+        value = self.require("value")
+        if value not in ("true", "false", "1", "0"):
+            raise self.unsupported(f"{self.tag} value={value}")
+        return value in ("true", "1")
+
+    def wrong_count(self) -> InputError:
+        return InputError(
+            tr(
+                "{place}: “{element}” cannot take {count} arguments. Add or remove some.",
+                place=self.where,
+                element=self.tag,
+                count=len(self.children),
+            )
+        )
+
     def unsupported(self, construct: str = "") -> InputError:
         return InputError(
             tr(
-                "{place}: “{construct}” is not supported here. Qanat reads and, or, atleast, not and xor "
-                "gates, house events, and constant or exponential probabilities in hours.",
+                "{place}: “{construct}” is not supported here. Qanat reads fault trees and their data, "
+                "but no event trees, phases, external functions or substitutions with a source. Remove it.",
                 place=self.where,
                 construct=construct or self.tag,
             )
@@ -65,17 +117,17 @@ class _Parser(DefusedExpatParser):
 
 
 class _Collector(ContentHandler):
-    def __init__(self, file: str, parser: _Parser, elements_left: int) -> None:
+    def __init__(self, file: str, parser: _Parser, elements_left: int, depth: int) -> None:
         super().__init__()
         self.open = [Node("", {}, file, 0)]
         self.elements_left = elements_left
-        self._file, self._parser = file, parser
+        self._file, self._parser, self._deepest = file, parser, MAX_DEPTH - depth
         self._text: list[str] = []
 
     def startElement(self, name: str, attrs: Any) -> None:
         node = Node(name, dict(attrs.items()), self._file, self._parser.getLineNumber())
         self.elements_left -= 1
-        if len(self.open) > MAX_DEPTH:
+        if len(self.open) > self._deepest:
             raise LimitError(
                 tr(
                     "{place}: elements are nested more than {limit} deep. Define the inner gates by name.",
@@ -107,42 +159,31 @@ class _Collector(ContentHandler):
             node = self.open[-1]
             node.text = " ".join("".join(self._text).split())
             self._text.clear()
-            if node.text and node.tag != "label" and self.open[1].tag == "opsa-mef":
+            if (
+                node.text
+                and node.tag != "label"
+                and (self.open[1].tag == "opsa-mef" or self._deepest < MAX_DEPTH)
+            ):
                 raise node.unsupported(node.text[:40])
 
 
-def read_documents(paths: Sequence[str | Path]) -> list[Node]:
-    """The root of each file, and of each that they include. A file named twice is read once."""
-    bytes_left, elements_left = MAX_MEGABYTES * 2**20, MAX_XML_ELEMENTS
-    roots = []
-    queue = list(dict.fromkeys(Path(path).resolve() for path in paths))
-    for path in queue:
-        content = _read(path, bytes_left)
-        bytes_left -= len(content)
-        root, elements_left = _parse(path.name, content, elements_left)
-        if root.tag != "opsa-mef":
-            raise InputError(
-                tr(
-                    "File “{file}” is not an Open-PSA model: it starts with “{element}”, not “opsa-mef”.",
-                    file=path.name,
-                    element=root.tag,
-                )
+class Budget:
+    """What the files of one tree may still take."""
+
+    def __init__(self) -> None:
+        self._bytes, self._elements, self._files = MAX_MEGABYTES * 2**20, MAX_XML_ELEMENTS, MAX_FILES
+
+    def read(self, path: Path, depth: int = 0) -> Node:
+        """A file's root element, which will stand `depth` levels deep."""
+        self._files -= 1
+        if self._files < 0:
+            raise LimitError(
+                tr("The tree includes files more than {limit} times. Merge them.", limit=MAX_FILES)
             )
-        roots.append(root)
-        for container in [root, *root.children]:
-            for node in container.children:
-                if node.tag == "include" and (included := _included(node, path.parent)) not in queue:
-                    queue.append(included)
-    return roots
-
-
-def _included(node: Node, folder: Path) -> Path:
-    path = (folder / node.require("file")).resolve()
-    if not path.is_relative_to(folder):
-        raise InputError(
-            tr("{place}: the included file is outside the model's folder. Move it there.", place=node.where)
-        )
-    return path
+        content = _read(path, self._bytes)
+        self._bytes -= len(content)
+        root, self._elements = _parse(path.name, content, self._elements, depth)
+        return root
 
 
 def _read(path: Path, bytes_left: int) -> bytes:
@@ -164,9 +205,9 @@ def _read(path: Path, bytes_left: int) -> bytes:
     return content
 
 
-def _parse(file: str, content: bytes, elements_left: int) -> tuple[Node, int]:
+def _parse(file: str, content: bytes, elements_left: int, depth: int) -> tuple[Node, int]:
     parser = _Parser(forbid_dtd=True)
-    collector = _Collector(file, parser, elements_left)
+    collector = _Collector(file, parser, elements_left, depth)
     parser.setContentHandler(collector)
     try:
         parser.feed(content)

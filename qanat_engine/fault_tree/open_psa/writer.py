@@ -3,27 +3,47 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from xml.etree import ElementTree  # nosec B405 # Used to write, never to parse.
 
+from qanat_engine.fault_tree.defaults import MISSION_HOURS
+from qanat_engine.fault_tree.laws.common_causes import with_common_causes
+from qanat_engine.fault_tree.laws.expressions import TIME, Expression, Formula, Given, arguments_of, nodes
+from qanat_engine.fault_tree.laws.operations import MANY, OPERATIONS
 from qanat_engine.fault_tree.markup import xml_text
 from qanat_engine.fault_tree.model import BasicEvent, Element, FaultTree, Gate, Kind
-from qanat_engine.fault_tree.open_psa import FORMAT_ATTRIBUTE, FORMAT_VERSION, FUZZY_ATTRIBUTE, NAME_ATTRIBUTE
+from qanat_engine.fault_tree.open_psa import FORMAT_ATTRIBUTE, NAME_ATTRIBUTE, TIME_ATTRIBUTE, VIEWS_ATTRIBUTE
+from qanat_engine.fault_tree.open_psa.fuzzy_attributes import fuzzy_attributes
+
+MAX_NESTING = 20
+_ADDED_IN_VERSION_2 = ("define-parameter/attributes", f".//attribute[@name='{VIEWS_ATTRIBUTE}']")
+_RATE_PLACES = {"GLM": 1, "periodic-test": 0}
 
 
 def write_open_psa(tree: FaultTree) -> str:
-    """The XML text. Other programs see crisp probabilities; Qanat also reads back names and fuzzy numbers."""
-    ids = _identifiers([*tree.gates, *tree.events, *tree.houses])
+    """The XML text. Other programs see crisp values; Qanat also reads back names and fuzzy numbers.
+
+    Common causes are written out as events. Open-PSA's groups cannot hold members that differ, and SCRAM
+    passes over them unless asked.
+    """
+    tree = with_common_causes(tree)
+    ids, laws = _identifiers([*tree.gates, *tree.events, *tree.houses]), _Laws(tree)
     root = ElementTree.Element("opsa-mef")
-    _add_attributes(root, {FORMAT_ATTRIBUTE: str(FORMAT_VERSION)})
+    _add_attributes(root, {FORMAT_ATTRIBUTE: "1"})
     gates = ElementTree.SubElement(root, "define-fault-tree", name=f"{ids[tree.top]}-tree")
     for gate in reversed(tree.gates.values()):
         _add_formula(_define(gates, "define-gate", gate, ids), gate, tree, ids)
     data = ElementTree.SubElement(root, "model-data")
     for event in tree.events.values():
-        _add_probability(_define(data, "define-basic-event", event, ids), event)
+        definition = _define(data, "define-basic-event", event, ids)
+        if event.estimate:
+            laws.add(definition, event.estimate.crisp if event.law is None else event.law)
     for house in tree.houses.values():
         definition = _define(data, "define-house-event", house, ids)
         ElementTree.SubElement(definition, "constant", value=str(house.state).lower())
+    laws.define_parameters(data)
+    if any(data.find(path) is not None for path in _ADDED_IN_VERSION_2):
+        root[0][0].set("value", "2")
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
@@ -48,9 +68,8 @@ def _define(parent: ElementTree.Element, tag: str, item: Element, ids: dict[str,
     if label := xml_text(item.label):
         ElementTree.SubElement(definition, "label").text = label
     attributes = {} if ids[item.name] == item.name else {NAME_ATTRIBUTE: xml_text(item.name)}
-    if isinstance(item, BasicEvent) and item.estimate and item.estimate.is_fuzzy:
-        numbers = (item.estimate.crisp, *item.estimate.corners)
-        attributes[FUZZY_ATTRIBUTE] = " ".join(map(_exact, numbers))
+    if isinstance(item, BasicEvent) and item.estimate and item.law is None:
+        attributes |= fuzzy_attributes(item.estimate)
     _add_attributes(definition, attributes)
     return definition
 
@@ -76,14 +95,58 @@ def _add_formula(parent: ElementTree.Element, gate: Gate, tree: FaultTree, ids: 
         ElementTree.SubElement(parent, tag, name=ids[name])
 
 
-def _add_probability(parent: ElementTree.Element, event: BasicEvent) -> None:
-    if event.rate is not None and event.hours is not None:
-        exponential = ElementTree.SubElement(parent, "exponential")
-        for value in (event.rate, event.hours):
-            ElementTree.SubElement(exponential, "float", value=_exact(value))
-    elif event.estimate:
-        ElementTree.SubElement(parent, "float", value=_exact(event.estimate.crisp))
+class _Laws:
+    """Writes expressions. Those that are fuzzy, shared or deeply nested become parameters."""
 
+    def __init__(self, tree: FaultTree) -> None:
+        self._mission_time = tree.mission_time
+        laws = [event.law for event in tree.events.values() if event.law is not None]
+        parts = [part for part in nodes(laws) if not isinstance(part, float)]
+        uses = Counter([*laws, *(argument for part in parts for argument in arguments_of(part))])
+        self._names: dict[Expression, str] = {}
+        depths: dict[Expression, int] = {}
+        for part in parts:
+            depths[part] = 1 + max((depths.get(argument, 0) for argument in arguments_of(part)), default=0)
+            if part is TIME:
+                # Another program would take its own mission time, which by default is a year.
+                if tree.mission_time != MISSION_HOURS:
+                    self._names[part] = "mission-hours"
+            elif isinstance(part, Given) or uses[part] > 1 or depths[part] > MAX_NESTING:
+                self._names[part], depths[part] = f"value-{len(self._names) + 1}", 0
 
-def _exact(value: float) -> str:
-    return repr(float(value))
+    def define_parameters(self, data: ElementTree.Element) -> None:
+        for part, name in self._names.items():
+            definition = ElementTree.SubElement(data, "define-parameter", name=name)
+            if part is TIME:
+                _add_attributes(definition, {TIME_ATTRIBUTE: "true"})
+                self.add(definition, float(self._mission_time))
+            elif isinstance(part, Formula):
+                self._add_formula(definition, part)
+            elif isinstance(part, Given) and part.estimate:
+                _add_attributes(definition, fuzzy_attributes(part.estimate))
+                self.add(definition, part.estimate.crisp)
+
+    def add(self, parent: ElementTree.Element, expression: Expression) -> None:
+        if expression in self._names:
+            ElementTree.SubElement(parent, "parameter", name=self._names[expression])
+        elif isinstance(expression, Formula):
+            self._add_formula(parent, expression)
+        elif not isinstance(expression, Given):
+            ElementTree.SubElement(parent, "float", value=repr(float(expression)))
+
+    def _add_formula(self, parent: ElementTree.Element, formula: Formula) -> None:
+        name, arguments = formula.operation, list(formula.arguments)
+        # SCRAM refuses these laws at a rate of 0, and sums and the like of a single number.
+        if name in _RATE_PLACES and arguments[_RATE_PLACES[name]] == 0:
+            arguments[_RATE_PLACES[name]] = 1e-300
+        if len(arguments) == 1 and OPERATIONS[name].counts == MANY:
+            arguments = [*arguments, {"add": 0.0, "sub": 0.0, "mul": 1.0, "div": 1.0}.get(name, arguments[0])]
+        element = ElementTree.SubElement(parent, name)
+        # All but a switch's last argument, and all but a histogram's first, go in pairs.
+        paired = {"switch": range(len(arguments) - 1), "histogram": range(1, len(arguments))}.get(
+            name, range(0)
+        )
+        for place, argument in enumerate(arguments):
+            if place in paired[::2]:
+                ElementTree.SubElement(element, "case" if name == "switch" else "bin")
+            self.add(element[-1] if place in paired else element, argument)

@@ -16,10 +16,11 @@ from oxidd.util import DDMemoryError
 
 from qanat_engine.errors import LimitError
 from qanat_engine.fault_tree.defaults import MAX_NODES
-from qanat_engine.fault_tree.model import FaultTree, Kind, inputs_first
+from qanat_engine.fault_tree.model import FaultTree, Kind
 from qanat_engine.fault_tree.solver.diagram import Diagram, Layer
 from qanat_engine.fault_tree.solver.dump import dump_nodes
 from qanat_engine.fault_tree.solver.modules import Logic, Module, Ordering, split, two_way_variables
+from qanat_engine.fault_tree.traversal import inputs_first
 from qanat_engine.translation import tr
 
 # An ordering that passes these node counts is set aside until the others have had their turn.
@@ -47,6 +48,8 @@ class CompiledTree:
     """
 
     def __init__(self, tree: FaultTree, gates: Iterable[str] = (), max_nodes: int = MAX_NODES) -> None:
+        if tree.groups:
+            raise ValueError("with_common_causes must come first")
         self.tree, self._max_nodes = tree, max_nodes
         self.logic = Logic.of(tree)
         numbers = self.logic.numbers

@@ -18,8 +18,11 @@ from oxidd.bdd import BDDFunction
 from oxidd.util import DDMemoryError
 
 from qanat_engine.fault_tree.fuzzy import Floats
+from qanat_engine.fault_tree.laws.chances import Chances
+from qanat_engine.fault_tree.model import FaultTree
 from qanat_engine.fault_tree.solver.compiler import CompiledTree
 from qanat_engine.fault_tree.solver.diagram import Diagram
+from qanat_engine.fault_tree.time_grid import TimeGrid
 
 # Added to every cost, so that a set comes before its supersets even when an event is certain.
 TIE_BREAK = 1e-9
@@ -46,6 +49,16 @@ def most_probable(compiled: CompiledTree, gate: str, p: Floats, count: int) -> t
     sets = [sorted(events) for _, events in search.expanded()]
     found = [CutSet(tuple(names[e] for e in events), math.prod(p[events].tolist())) for events in sets]
     return sorted(found, key=lambda cut: (-float(f"{cut.probability:.9e}"), len(cut.events))), search.complete
+
+
+def averaged_cut_sets(sets: list[CutSet], tree: FaultTree, chances: Chances, grid: TimeGrid) -> list[CutSet]:
+    """The sets by their mean over time, which is above the product of means for events tested together."""
+    rows = {name: row for row, name in enumerate(tree.events)}
+    means = np.zeros(len(sets))
+    for part in grid.parts(len(rows)):
+        p = chances.crisp(grid.times[part])[:, 0, 0]
+        means += [p[[rows[name] for name in cut.events]].prod(axis=0) @ grid.weights[part] for cut in sets]
+    return [CutSet(sets[index].events, means.item(index)) for index in np.argsort(-means, kind="stable")]
 
 
 class _Paths:

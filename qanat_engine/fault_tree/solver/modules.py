@@ -10,7 +10,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from qanat_engine.fault_tree.model import FaultTree, Kind, input_sign, inputs_first
+from qanat_engine.fault_tree.model import FaultTree, Kind, input_sign
+from qanat_engine.fault_tree.traversal import inputs_first
 
 # Re-ranking the inputs after each choice is quadratic, so wider gates are ranked once.
 MAX_RERANKED_INPUTS = 64

@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from qanat_engine.fault_tree.fuzzy import Floats, sample
+from qanat_engine.fault_tree.fuzzy import Floats
+from qanat_engine.fault_tree.laws.chances import Chances, as_columns
 from qanat_engine.fault_tree.model import FaultTree, Gate, Kind
 from qanat_engine.fault_tree.solver.diagram import Diagram
+from qanat_engine.fault_tree.time_grid import TimeGrid
 
 PERCENTILES = (5, 50, 95)
 # Node evaluations (about ten seconds) and stored results (160 MB) that the draws may take.
@@ -16,19 +18,20 @@ MAX_STORED = 2e7
 BLOCK = 1000
 
 
-def affordable_draws(diagram: Diagram, wanted: int) -> int:
-    limit = min(MAX_WORK / diagram.row_count, MAX_STORED / len(diagram.outputs))
+def affordable_draws(diagram: Diagram, wanted: int, moments: int = 1) -> int:
+    limit = min(MAX_WORK / (diagram.row_count * moments), MAX_STORED / len(diagram.outputs))
     return min(wanted, int(limit) // 100 * 100 or 100)
 
 
-def percentiles(diagram: Diagram, corners: Floats, draws: int, rng: np.random.Generator) -> Floats:
-    """Per output, the `PERCENTILES` of its exact probability when each event's is drawn independently."""
-    if np.array_equal(corners[:, 0], corners[:, 3]):
-        return np.repeat(diagram.probability(corners[:, :1]), len(PERCENTILES), axis=1)
+def percentiles(
+    diagram: Diagram, chances: Chances, grid: TimeGrid, draws: int, rng: np.random.Generator
+) -> Floats:
+    """Per output, the `PERCENTILES` of its mean over the grid when each uncertain number is drawn."""
     results = np.empty((len(diagram.outputs), draws))
-    step = max(1, min(BLOCK, 2**20 // len(corners)))
+    step = max(1, min(BLOCK, 2**20 // (diagram.event_count * len(grid.times))))
     for start in range(0, draws, step):
-        results[:, start : start + step] = diagram.probability(sample(corners, min(step, draws - start), rng))
+        values = diagram.probability(as_columns(chances.draws(min(step, draws - start), grid.times, rng)))
+        results[:, start : start + step] = values.reshape(len(values), -1, len(grid.times)) @ grid.weights
     return np.percentile(results, PERCENTILES, axis=1, overwrite_input=True).T
 
 

@@ -21,7 +21,7 @@ EVENT = (
 )
 LABEL = ("label", "description", "title", "name", "شرح", "عنوان", "نام")
 _REMARKS = (
-    *("fid", "ogc_fid", "objectid", "id", "no", "row", "ردیف"),
+    *("fid", "ogc_fid", "objectid", "id", "no", "row", "#", "nr", "s/n", "item no", "ردیف"),
     *(
         "note",
         "notes",

@@ -18,14 +18,26 @@ from qanat_engine.reading.table import Table, fold
 from qanat_engine.reading.text import id_text
 from qanat_engine.translation import tr
 
-BASIC, HOUSE = "basic", "house"
+BASIC, HOUSE, GROUP = "basic", "house", "common cause"
 _TYPE_WORDS: dict[Kind | str, tuple[str, ...]] = {
-    Kind.AND: ("and", "and gate", "و"),
+    Kind.AND: ("and", "and gate", "inhibit", "inhibit gate", "و", "بازدارنده"),
     Kind.OR: ("or", "or gate", "یا"),
     Kind.NOT: ("not", "not gate", "نقیض"),
     Kind.XOR: ("xor", "xor gate", "exclusive or", "یای انحصاری"),
     Kind.AT_LEAST: ("at least", "k of n", "k/n", "koon", "vote", "voting", "حداقل"),
-    BASIC: ("basic", "basic event", "event", "undeveloped", "پایه", "رویداد پایه"),
+    BASIC: (
+        "basic",
+        "basic event",
+        "event",
+        "undeveloped",
+        "undeveloped event",
+        "condition",
+        "conditioning",
+        "conditioning event",
+        "پایه",
+        "رویداد پایه",
+    ),
+    GROUP: ("common cause", "common cause group", "ccf", "ccf group", "علت مشترک"),
     HOUSE: ("house", "house event", "شرط"),
 }
 _K_OF_N = re.compile(r"(\d{1,6})[\s-]*(?:/|oo|of|out[\s-]*of|از)[\s-]*(\d{1,6})", re.IGNORECASE)
@@ -117,7 +129,7 @@ class Layout:
             raise InputError(
                 tr(
                     "{place}: the type “{type}” is not supported. "
-                    "Use AND, OR, NOT, XOR, k-of-n written like “2 of 3”, basic or house.",
+                    "Use AND, OR, NOT, XOR, INHIBIT, k-of-n written like “2 of 3”, basic, house or common cause.",
                     place=self._table.where(row.index),
                     type=text,
                 )

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree.defaults import MISSION_HOURS
 from qanat_engine.fault_tree.estimates import Scale, corner_fields
+from qanat_engine.fault_tree.laws.common_causes import check_groups
 from qanat_engine.fault_tree.model import (
     Element,
     FaultTree,
@@ -20,8 +22,9 @@ from qanat_engine.fault_tree.model import (
     defined_twice,
 )
 from qanat_engine.fault_tree.tables import headers
+from qanat_engine.fault_tree.tables.groups import GroupFields
 from qanat_engine.fault_tree.tables.scale import read_scale
-from qanat_engine.fault_tree.tables.tree_rows import HOUSE, Layout, Row, no_name
+from qanat_engine.fault_tree.tables.tree_rows import GROUP, HOUSE, Layout, Row, no_name
 from qanat_engine.fault_tree.tables.tree_values import RowValues
 from qanat_engine.feedback import examples
 from qanat_engine.reading.table import Table, fold
@@ -29,31 +32,55 @@ from qanat_engine.translation import tr
 
 
 def read_tree_table(
-    table: Table, *, top: str = "", scale: Scale | None = None, mission_time: float = MISSION_HOURS
+    table: Table,
+    *,
+    top: str = "",
+    scale: Scale | None = None,
+    mission_time: float = MISSION_HOURS,
+    year: int | None = None,
 ) -> FaultTree:
-    """The layout is described in docs/fault-trees.md. `mission_time` is in hours."""
+    """The layout is described in docs/fault-trees.md. `mission_time` is in hours; ages count to `year`."""
     check_size(len(table))
     layout = Layout(table)
     rows = layout.rows()
+    causes = GroupFields(table, any(row.kind == GROUP for row in rows))
+    taken = {*layout.fields, *causes.fields}
     values = RowValues(
-        table, [row.index for row in rows if row.kind == HOUSE], scale or read_scale(), mission_time
+        table,
+        [name for name in table.field_names if name not in taken],
+        [row.index for row in rows if row.kind == HOUSE],
+        scale or read_scale(),
+        mission_time,
+        year or date.today().year,
     )
-    unread = set(table.field_names) - {*layout.fields, *values.fields, *corner_fields(table)}
-    unread = {name for name in unread if not headers.is_remark(name) and any(table.texts(name))}
-    if unread:
-        table.feedback.warn(
-            tr(
-                "These fields of “{layer}” are not used: {fields}.",
-                layer=table.name,
-                fields=examples(sorted(unread)),
-            )
-        )
+    _note_unread(table, {*taken, *values.fields, *corner_fields(table)})
     for index in sorted(set(range(len(table))) - {row.index for row in rows}):
         if values.has_value(index):
             raise no_name(table, index)
     defined = _merge_repeats(table, rows, values)
     _link(table, rows, defined)
-    return build_tree([_element(table, row, values) for row in defined.values()], top)
+    groups = causes.groups(rows, defined)
+    check_groups(groups, mission_time)
+    elements = [
+        _element(table, row, values)
+        for row in defined.values()
+        if row.kind != GROUP or values.has_value(row.index)
+    ]
+    return build_tree(elements, top, groups, mission_time)
+
+
+def _note_unread(table: Table, read: set[str | None]) -> None:
+    unread = [name for name in table.field_names if name not in read and not headers.is_remark(name)]
+    if unread := sorted(name for name in unread if any(table.texts(name))):
+        # Numbers that go unread may be repair times or the like under a header that is not known.
+        numeric = any(text and text[0].isdigit() for name in unread for text in table.texts(name))
+        (table.feedback.doubt if numeric else table.feedback.warn)(
+            tr(
+                "These fields of “{layer}” are not used: {fields}.",
+                layer=table.name,
+                fields=examples(unread, 12),
+            )
+        )
 
 
 def _merge_repeats(table: Table, rows: list[Row], values: RowValues) -> dict[str, Row]:
@@ -106,6 +133,10 @@ def _link(table: Table, rows: list[Row], defined: dict[str, Row]) -> None:
 
 def _element(table: Table, row: Row, values: RowValues) -> Element:
     where = table.where(row.index)
+    if row.kind == GROUP:
+        raise InputError(
+            tr("{place}: a common cause takes its probability from its members. Clear the cell.", place=where)
+        )
     if not isinstance(row.kind, Kind):
         if row.inputs:
             raise InputError(

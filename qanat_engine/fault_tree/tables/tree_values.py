@@ -1,4 +1,4 @@
-"""The probability, fuzzy number, rate or state in each row of a tree table."""
+"""The probability, fuzzy number, state, or rates and times in each row of a tree table."""
 
 from __future__ import annotations
 
@@ -8,38 +8,85 @@ from qanat_engine.errors import InputError
 from qanat_engine.fault_tree.estimates import (
     Scale,
     corner_fields,
-    exponential,
     note_mission_time,
     only_rows,
     read_corner_estimates,
     read_estimates,
 )
-from qanat_engine.fault_tree.fuzzy import Estimate, Floats
+from qanat_engine.fault_tree.fuzzy import Estimate
+from qanat_engine.fault_tree.laws.components import (
+    doubt_idle,
+    has_life,
+    idle_parts,
+    is_maintained,
+    law_of,
+    rate_of_chance,
+    with_law,
+)
+from qanat_engine.fault_tree.laws.expressions import Expression, expression_of, value_at
 from qanat_engine.fault_tree.model import BasicEvent
-from qanat_engine.reading.table import Table
+from qanat_engine.fault_tree.tables import units
+from qanat_engine.fault_tree.tables.groups import BETA_NAMES, header_place
+from qanat_engine.fault_tree.tables.measures import read_measures
+from qanat_engine.fault_tree.tables.quantities import (
+    MTBF,
+    PROBABILITY,
+    RATE,
+    SHAPE,
+    Header,
+    read_header,
+)
+from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
-HOURS_PER_YEAR = 8760.0
+_UNIT = ("unit", "units", "واحد")
 
 
 class RowValues:
-    def __init__(self, table: Table, house_rows: list[int], scale: Scale, mission_time: float) -> None:
+    def __init__(
+        self,
+        table: Table,
+        fields: list[str],
+        house_rows: list[int],
+        scale: Scale,
+        mission_time: float,
+        year: int,
+    ) -> None:
         self._table, self._mission_time = table, mission_time
-        # A shapefile cuts "probability" to ten characters.
-        value = table.find("probability", "probabilit", "prob", "p", "value", "احتمال", "مقدار")
-        hourly = table.find("rate", "rate_per_hour", "failure_rate", "lambda", "نرخ")
-        yearly = table.find("rate_year", "rate_per_year", "نرخ سالانه")
-        hours = table.find("hours", "time", "mission_time", "ساعت")
-        self.fields = [value, hourly, yearly, hours]
+        headers = {name: header for name in fields if (header := _header(table, name))}
+        chances = [name for name, header in headers.items() if header.quantity is PROBABILITY]
+        # Of several, one that is named in the usual way.
+        usual = table.find(*PROBABILITY.names.split(", "))
+        value = usual if usual in chances else next(iter(chances), None)
+        self.fields = [value]
         self._given: list[Estimate | None] = [None] * len(table)
         self._states = np.full(len(table), np.nan)
+        self._period: float | None = None
         if value:
-            self._given = read_estimates(
-                only_rows(table, value, set(range(len(table))) - set(house_rows)), value, scale
-            )
+            others = only_rows(table, value, set(range(len(table))) - set(house_rows))
+            self._given = read_estimates(others, value, scale, headers[value].percent)
             self._states = only_rows(table, value, set(house_rows)).flags(value)
+            if unit := headers[value].unit:
+                self._period = 1 / unit
+                table.feedback.assume(
+                    tr(
+                        "Field “{field}” of “{layer}” is read as: {quantity} ({units}).",
+                        field=value,
+                        layer=table.name,
+                        quantity=tr("Probability"),
+                        units=units.unit_name(unit, of_rate=True),
+                    )
+                )
         self._spans = read_corner_estimates(table)
-        self._hourly, self._yearly, self._hours = (self._numbers(name) for name in (hourly, yearly, hours))
+        self._shared_units = (
+            table.texts(name).tolist() if (name := table.find(*_UNIT)) else [None] * len(table)
+        )
+        self._measures = [
+            read_measures(table, name, header, year=year, row_units=self._row_units(name, header))
+            for name, header in headers.items()
+            if header.quantity is not PROBABILITY
+        ]
+        self.fields += [measures.field for measures in self._measures]
 
     def has_value(self, row: int) -> bool:
         return any(value is not None for value in self._cells(row))
@@ -64,50 +111,103 @@ class RowValues:
 
     def event(self, row: int, name: str) -> BasicEvent:
         place = self._table.where(row)
-        given, span, hourly, yearly, _, hours = self._cells(row)
-        if given and span and not given.is_fuzzy and span.corners[0] <= given.crisp <= span.corners[3]:
-            # A best estimate beside its range: it is the crisp value, and the peak if there is no other.
-            low, left, right, high = span.corners
-            if len(corner_fields(self._table)) == 2:
-                left = right = given.crisp
-            given, span = Estimate(given.crisp, (low, left, right, high)), None
-        if sum(value is not None for value in (given, span, hourly, yearly)) > 1:
+        chance = self._chance(row, name)
+        given = {each.quantity.part: each for each in self._measures if each.estimate(row)}
+        lives = [
+            each for each in self._measures if each.estimate(row) and each.quantity.part in ("rate", "scale")
+        ]
+        if len(lives) + bool(chance) > 1 or len(given) < sum(
+            bool(each.estimate(row)) for each in self._measures
+        ):
+            raise competing(place, name)
+        parts = {part: measures.part(row) for part, measures in given.items()}
+        if chance and self._period and (parts or not np.isclose(self._period, self._mission_time)):
+            parts["rate"] = rate_of_chance(expression_of(chance), self._period)
+        if ("scale" in parts) != ("shape" in parts):
+            raise InputError(tr("{place}: a Weibull life needs both a scale and a shape.", place=place))
+        for part in idle_parts(parts):
+            del parts[part]
+            doubt_idle(self._table.where(row, given[part].field), self._table.feedback)
+        if not has_life(parts):
+            return BasicEvent(name, chance)
+        for part in parts:
+            if part in given and given[part].doubt:
+                self._table.feedback.doubt(given[part].doubt)
+        if "time" not in parts:
+            note_mission_time(self._mission_time, self._table.feedback)
+        sizes = {each.quantity.key: each.units.item(row) for each in given.values()}
+        event = BasicEvent(name, parts=parts, units=sizes)
+        self._warn_if_certain(event, place)
+        return with_law(event, law_of(parts, self._mission_time), self._mission_time, place)
+
+    def _chance(self, row: int, name: str) -> Estimate | None:
+        given, span, unit = self._given[row], self._spans[row], units.spelt(self._shared_units[row] or "")
+        if (given or span) and (units.rate_unit(unit) or units.time_unit(unit) or unit in ("%", "percent")):
             raise InputError(
                 tr(
-                    "{place}: “{name}” has values that compete. Keep one probability or one rate.",
-                    place=place,
-                    name=name,
+                    "{place}: a probability cannot have the unit “{unit}”. Put rates in a field named rate, "
+                    "and write percentages like 5%.",
+                    place=self._table.where(row),
+                    unit=unit,
                 )
             )
-        if hourly is None and yearly is None:
-            if hours is not None:
+        if not (given and span):
+            return given or span
+        if given.is_fuzzy or not span.corners[0] <= given.crisp <= span.corners[3]:
+            raise competing(self._table.where(row), name)
+        # A best estimate beside its range: it is the crisp value, and the peak if there is no other.
+        low, left, right, high = span.corners
+        if len(corner_fields(self._table)) == 2:
+            left = right = given.crisp
+        return Estimate(given.crisp, (low, left, right, high))
+
+    def _row_units(self, name: str, header: Header) -> list[str | None]:
+        """The units in a field of their own: “MTTR unit”, or plain “unit” for the rate."""
+        own = [f"{each} {unit}" for each in (name, *header.quantity.names.split(", ")) for unit in _UNIT]
+        field = self._table.find(*own)
+        if field is None and header.unit is None and header.quantity in (RATE, MTBF):
+            field = self._table.find(*_UNIT)
+            # It may as well name a process unit, such as "Filter 2".
+            spellings = [units.spelt(text) for text in self._shared_units if text]
+            if not any(
+                units.rate_unit(text) or units.time_unit(text) or "/" in text or "per " in text
+                for text in spellings
+            ):
+                return []
+        self.fields.append(field)
+        return self._table.texts(field).tolist() if field else []
+
+    def _warn_if_certain(self, event: BasicEvent, place: str) -> None:
+        parts: dict[str, Expression] = dict(event.parts)
+        if event.units.get(RATE.key) == 1 and not is_maintained(parts):
+            rate, hours = (value_at(parts.get(part, self._mission_time), 0.0) for part in ("rate", "time"))
+            if rate * hours > 10:
                 self._table.feedback.warn(
-                    tr("{place}: a time applies only to a rate, so it is not used.", place=place)
+                    tr(
+                        "{place}: at this rate per hour “{name}” is certain to occur. "
+                        "Rates per year belong in a field named rate_year.",
+                        place=place,
+                        name=event.name,
+                    )
                 )
-            return BasicEvent(name, given or span)
-        rate = yearly / HOURS_PER_YEAR if hourly is None else hourly
-        if hours is None:
-            hours = self._mission_time
-            note_mission_time(hours, self._table.feedback)
-        estimate = exponential(rate, hours, place)
-        if hourly is not None and rate * hours > 10:
-            self._table.feedback.warn(
-                tr(
-                    "{place}: at this rate per hour “{name}” is certain to occur. "
-                    "Rates per year belong in a field named rate_year.",
-                    place=place,
-                    name=name,
-                )
-            )
-        return BasicEvent(name, estimate, rate=rate, hours=hours)
 
     def _cells(self, row: int) -> tuple:
-        numbers = (column.item(row) for column in (self._hourly, self._yearly, self._states, self._hours))
-        return (
-            self._given[row],
-            self._spans[row],
-            *(None if np.isnan(number) else number for number in numbers),
-        )
+        state = None if np.isnan(self._states[row]) else self._states.item(row)
+        return (self._given[row], self._spans[row], state, *(each.estimate(row) for each in self._measures))
 
-    def _numbers(self, name: str | None) -> Floats:
-        return self._table.numbers(name) if name else np.full(len(self._table), np.nan)
+
+def _header(table: Table, name: str) -> Header | None:
+    # A beta that the common causes have left is a Weibull shape.
+    return (
+        Header(SHAPE) if fold(name) in map(fold, BETA_NAMES) else read_header(name, header_place(table, name))
+    )
+
+
+def competing(place: str, name: str) -> InputError:
+    return InputError(
+        tr(
+            "{place}: “{name}” has values that compete. Keep one probability or one rate.",
+            place=place,
+            name=name,
+        )
+    )

@@ -1,13 +1,9 @@
 import math
-import shutil
-import subprocess
 from dataclasses import replace
-from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from tree_cases import make_tree, random_tree
+from tree_cases import make_tree, needs_scram, random_tree, scram
 
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree import example, requests
@@ -20,7 +16,6 @@ from qanat_engine.fault_tree.open_psa.writer import write_open_psa
 from qanat_engine.feedback import Feedback
 
 A_OR_B = '<or><basic-event name="a"/><event name="b"/></or>'
-needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
 
 
 def model(formula=A_OR_B, a='<float value="0.1"/>', extra=""):
@@ -42,11 +37,6 @@ def read(tmp_path):
 
 def probability(tree):
     return analyse(tree, draws=100).gates[tree.top].probability
-
-
-def scram(paths, *options):
-    command = ["scram", "--bdd", "--probability", "true", *options, *map(str, paths)]
-    return ElementTree.fromstring(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
 @pytest.mark.parametrize(
@@ -99,23 +89,18 @@ def test_encodings_and_a_bare_doctype(read, encoding):
     ("text", "construct"),
     [
         *[
-            (model(A_OR_B.replace("or", gate)), gate)
-            for gate in ("nand", "nor", "iff", "imply", "cardinality")
-        ],
-        *[
-            (model(a=f'<{law}><float value="1"/></{law}>'), law)
-            for law in ("Weibull", "GLM", "lognormal-deviate", "mul")
-        ],
-        *[
             (model(extra=f'<{tag} name="x"/>'), tag)
-            for tag in ("define-CCF-group", "define-event-tree", "define-substitution", "define-component")
+            for tag in (
+                "define-event-tree",
+                "define-initiating-event",
+                "define-alignment",
+                "define-extern-library",
+            )
         ],
-        (model(extra='<define-parameter name="p"><beta-deviate/></define-parameter>'), "beta-deviate"),
-        (
-            model(extra='<define-parameter name="p" unit="fit"><int value="1"/></define-parameter>'),
-            "unit=fit",
-        ),
-        (model(extra='<define-gate name="g" role="private"/>'), "role=private"),
+        *[(model(a=f'<{tag} name="x"/>'), tag) for tag in ("extern-function", "test-functional-event")],
+        (model(extra='<define-substitution name="x"><source/></define-substitution>'), "source"),
+        (model(extra='<define-CCF-group name="x" model="binomial"/>'), "model=binomial"),
+        (model(extra='<define-gate name="g" role="secret"/>'), "role=secret"),
         (model(A_OR_B + "<and/>"), "and"),
         (model(a='<float value="0.1"><mul/></float>'), "mul"),
         (model(a="0.1"), "0.1"),
@@ -180,7 +165,7 @@ def test_an_edited_or_newer_export(read):
     edited = read(text.replace('<float value="0.5"', '<float value="0.6"'), feedback=feedback)
     assert edited.events["a"].estimate == Estimate.of(0.6) and "edited after export" in feedback.warnings[0]
     with pytest.raises(InputError, match="newer Qanat"):
-        read(text.replace('version" value="1"', 'version" value="2"'))
+        read(text.replace('version" value="1"', 'version" value="3"'))
 
 
 def awkward_tree():
@@ -215,13 +200,3 @@ def test_scram_agrees_on_the_example_plants_importances_and_cut_sets(tmp_path):
         assert [float(rows[name].get(key)) for name in tree.events] == pytest.approx(values, rel=1e-5)
     products = {frozenset(event.get("name") for event in product) for product in theirs.iter("product")}
     assert {frozenset(cut.events) for cut in ours.cut_sets} == products
-
-
-@needs_scram
-@pytest.mark.parametrize("names", ["Baobab/baobab2 Baobab/baobab2-basic-events", "Lift/lift", "ne574/ne574"])
-def test_scrams_own_examples(names):
-    paths = [Path(f"/usr/share/scram/input/{name}.xml") for name in names.split()]
-    if not paths[0].exists():
-        pytest.skip("SCRAM's example inputs are not installed")
-    expected = float(scram(paths, "-l", "1").find(".//sum-of-products").get("probability"))
-    assert probability(read_open_psa(paths)) == pytest.approx(expected, rel=1e-5)

@@ -88,7 +88,7 @@ def test_forms_of_a_probability(cell, corners):
 
 
 @pytest.mark.parametrize(
-    "cell", ["1.5", -0.1, "120%", "0.3, 0.1", "0.1-0.3", "<0.1", "0.1 per year", "lowish", "()"]
+    "cell", ["1.5", -0.1, "120%", "0.3, 0.1", "0.3-0.1", "<0.1", "0.1 per year", "lowish", "()"]
 )
 def test_doubtful_cells_are_refused_in_place(cell):
     with pytest.raises(InputError, match="Layer “layer”, field “p”, feature 1"):

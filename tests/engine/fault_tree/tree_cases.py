@@ -2,12 +2,35 @@
 
 import itertools
 import random
+import shutil
+import subprocess
+from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 
 from qanat_engine.fault_tree.fuzzy import Estimate
 from qanat_engine.fault_tree.model import BasicEvent, Gate, HouseEvent, Kind, build_tree
 from qanat_engine.reading.table import Table
+
+needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
+
+
+def scram(paths, *options):
+    command = ["scram", "--bdd", "--probability", "true", *map(str, options), *map(str, paths)]
+    done = subprocess.run(command, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    return ElementTree.fromstring(done.stdout)
+
+
+def scram_probability(paths, *options, top=None):
+    results = scram(paths, "-l", "1", *options).iter("sum-of-products")
+    return float(next(each for each in results if top in (None, each.get("name"))).get("probability"))
+
+
+def six_digits(printed):
+    """Equal to a number that SCRAM printed, to half a unit in its sixth digit."""
+    return pytest.approx(printed, rel=0, abs=0.5001 * 10 ** (np.floor(np.log10(printed or 1e-9)) - 5))
 
 
 def table(text, name="tree", feedback=None):

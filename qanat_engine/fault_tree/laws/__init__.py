@@ -1,0 +1,1 @@
+"""How the probability of a basic event follows from rates, repairs, tests, age and common causes."""
