@@ -55,7 +55,7 @@ class Analysis:
     tree: FaultTree
     written: FaultTree
     probabilities: Floats
-    corners: Floats
+    ranges: Floats  # Per event at the end of the mission time, as in `GateResult.ranges`.
     gates: dict[str, GateResult]
     ranking: Ranking
     cut_sets: list[CutSet]
@@ -69,6 +69,10 @@ class Analysis:
     def decisive(self) -> Analysis:
         """The figures to act on. At any one moment, a component may happen to have just been tested."""
         return self.averaged or self
+
+    @property
+    def corners(self) -> Floats:
+        return self.ranges[:, [4, 1, 2, 5]]
 
     def solved_gates(self) -> list[Gate]:
         return [gate for gate in self.tree.named_gates() if gate.name in self.gates]
@@ -193,6 +197,7 @@ class _Study:
         tree, compiled, chances = self._tree, self._compiled, self.chances
         p, crisp = mean_importances(self._ranked, chances, grid)
         ranking = self._rank(crisp, fim, feedback)
+        lower, upper = (end[:, 0, :, 0] for end in chances.ranges(ALPHAS[[0, -1]], [tree.mission_time]))
         found, complete = most_probable(compiled, self._gate, p, self._cut_sets)
         if not complete:
             feedback.warn(
@@ -209,7 +214,9 @@ class _Study:
             tree=tree,
             written=self._written,
             probabilities=p,
-            corners=event_arrays(tree)[1],
+            ranges=np.column_stack(
+                [lower[:, 0], lower[:, -1], upper[:, -1], upper[:, 0], lower[:, 1], upper[:, 1]]
+            ),
             gates=gates,
             ranking=ranking,
             cut_sets=found if len(grid.times) == 1 else averaged_cut_sets(found, tree, chances, grid),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qanat_engine.fault_tree import fuzzy, outages
 from qanat_engine.fault_tree.asset_fields import OwnValues, read_own_values
 from qanat_engine.fault_tree.asset_laws import AssetLaws, Rows
-from qanat_engine.fault_tree.defaults import MAX_NODES
+from qanat_engine.fault_tree.defaults import HOURS_PER_YEAR, MAX_NODES
 from qanat_engine.fault_tree.estimates import Scale
 from qanat_engine.fault_tree.fuzzy import ALPHAS, CRISP, Estimate, Floats
 from qanat_engine.fault_tree.gate_results import gate_ranges
@@ -139,6 +139,14 @@ class _Fleet:
             self._done += len(rows)
 
     def note(self) -> None:
+        with_hours, evaluated = (np.count_nonzero(~np.isnan(self.figures[row])) for row in (4, 0))
+        if 0 < with_hours < evaluated:
+            self._feedback.doubt(
+                tr(
+                    "{count} assets have no repair time or test interval, so they get no hours out.",
+                    count=evaluated - with_hours,
+                )
+            )
         outages.doubt_unrepaired(self._names[sorted(self._unrepaired)], self._feedback)
 
     def _evaluate(self, rows: Rows, chances: Chances, bounds: Bounds, grid: TimeGrid | None) -> None:
@@ -154,7 +162,7 @@ class _Fleet:
             low = high = q
             if chances.is_fuzzy.any():
                 low, high = (each[:, 0] for each in self._ranges(chances, bounds, ALPHAS[:0], grid))
-            self.figures[4:7, rows] = outages.hours_a_year(
+            self.figures[4:7, rows] = HOURS_PER_YEAR * (
                 np.array([q, np.minimum(low, q), np.maximum(high, q)])
             )
             lasting = outages.unrepaired_causes(self._diagram, chances, p, saved, q)

@@ -1,4 +1,4 @@
-"""An example treatment plant. The tree is our own and the opinions are generated."""
+"""An example treatment plant and pump station. The trees are our own and the opinions are generated."""
 
 from __future__ import annotations
 
@@ -23,6 +23,11 @@ _USUAL_LEVELS = {
 def example_tree() -> Table:
     """The tree table. Its basic events get their values from opinions."""
     return shipped_table("treatment_plant")
+
+
+def station_tree() -> Table:
+    """A pump station with a standby pump and a generator. Its rates and times are made up."""
+    return shipped_table("pump_station")
 
 
 def usual_levels() -> dict[str, int]:

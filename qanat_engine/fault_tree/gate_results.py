@@ -37,6 +37,11 @@ class GateResult:
     percentiles: Floats
     simulated_failures: int = 0
 
+    @property
+    def ranges(self) -> tuple[float, ...]:
+        """The least, the core's two ends, the most, and the fuzzy number's two ends."""
+        return self.least, self.lower[-1], self.upper[-1], self.most, self.lower[0], self.upper[0]
+
 
 def gate_ranges(
     diagram: Diagram, bounds: Bounds, chances: Chances, alphas: Floats, times: Floats, cases: int

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qanat_engine.fault_tree.defaults import HOURS_PER_YEAR
 from qanat_engine.fault_tree.fuzzy import Floats
 from qanat_engine.fault_tree.laws.chances import Chances
 from qanat_engine.fault_tree.laws.expressions import TIME, evaluate, nodes, uses
@@ -38,10 +37,6 @@ class Timeline:
         total, *sums = (np.bincount(periods, grid.weights * each, len(at_ends)) for each in (1.0, *courses))
         with np.errstate(invalid="ignore"):
             return cls(grid.times, courses[0], edges, at_ends, *(each / total for each in sums))
-
-
-def hours_a_year(share: Floats | float) -> Floats:
-    return np.asarray(share) * HOURS_PER_YEAR
 
 
 def maintained_rows(chances: Chances) -> list[int]:

@@ -21,6 +21,11 @@ _TREE_HELP = msg(
     "probability is a number, a fuzzy number such as (0.1, 0.2, 0.4), or a word from very low to very high, "
     "in English or Persian. The sample town has a tree and opinions to copy."
 )
+_REPAIR_HELP = msg(
+    "In place of a probability, give rate_year, mtbf, or weibull_scale with shape and age. Add repair_time "
+    "and test_interval to get the hours out a year, and common_cause with beta for parts that can fail "
+    "together. Write the unit in the header or the cell, like “3 days”. The town's station_tree shows all."
+)
 
 
 @p.frozen
@@ -45,6 +50,30 @@ class Tree:
         defaults.MISSION_HOURS,
         0,
         help=msg("The period over which failure rates act. A year is 8760 hours."),
+    )
+    hour_cost: float | None = p.number(
+        msg("Cost of an hour out"),
+        None,
+        0,
+        optional=True,
+        help=msg("In your currency. With repair times in the tree, the report then gives the cost a year."),
+    )
+    expert_fields: str = p.text(
+        msg("Fields that hold the experts' opinions"),
+        optional=True,
+        advanced=True,
+        help=msg(
+            "For a sheet with a field per expert: their names, separated by commas. If empty, Qanat finds them."
+        ),
+    )
+    year: int | None = p.integer(
+        msg("Year in which the mission time starts"),
+        None,
+        1900,
+        2200,
+        optional=True,
+        advanced=True,
+        help=msg("Only to turn years of installation into ages. If empty, this year."),
     )
     experts: p.OptionalLayer = p.layer(
         msg("Experts' weights"),
@@ -102,6 +131,7 @@ class FaultTree(Tree, Request):
             "exact even where an event feeds several gates."
         ),
         _TREE_HELP,
+        _REPAIR_HELP,
         msg(
             "The main result ranks the basic events. fv (Fussell-Vesely) is the share of the probability "
             "that goes if the event is ruled out. birnbaum and fim show how strongly failure depends on it, "
@@ -114,6 +144,11 @@ class FaultTree(Tree, Request):
         "FUZZY_LOW": msg("Lowest possible"),
         "FUZZY_HIGH": msg("Highest possible"),
         "GATE_PROBABILITY": msg("Probability of the ranked gate"),
+        "POOLED_LOW": msg("Pooled fuzzy number, from"),
+        "POOLED_HIGH": msg("Pooled fuzzy number, to"),
+        "HOURS_OUT": msg("Hours out a year"),
+        "HOURS_LOW": msg("Hours out, lowest possible"),
+        "HOURS_HIGH": msg("Hours out, highest possible"),
     }
 
     gate: str = p.text(
@@ -133,6 +168,10 @@ class FaultTree(Tree, Request):
     output: p.Output = p.output_layer(msg("Ranked events"))
     gates: p.Output = p.output_layer(msg("Gates"), optional=True)
     cut_sets: p.Output = p.output_layer(msg("Minimal cut sets"), by_default=False, optional=True)
+    over_time: p.Output = p.output_layer(msg("Result over time"), by_default=False, optional=True)
+    disagreements: p.Output = p.output_layer(
+        msg("Where the experts disagree"), by_default=False, optional=True
+    )
     report: p.Output = p.report()
     export: p.Output = p.output_file(msg("Tree in Open-PSA format"), "xml", by_default=False, optional=True)
 
@@ -147,12 +186,19 @@ class AssetFaultTree(Tree, Request):
             "like a house event switches it on or off. Everything else comes from the tree and the "
             "opinions."
         ),
+        msg(
+            "For an asset's own rates and times, name a field after the event and the quantity, such as "
+            "duty_age_years or standby_test_interval_days. ft_hours is then its hours out a year."
+        ),
         _TREE_HELP,
+        _REPAIR_HELP,
         msg(
             "ft_prob is the probability of the top event, ft_fuzzy the centroid of its fuzzy number, and "
             "ft_low to ft_high its possible range. ft_cause is the event whose removal would lower it most."
         ),
     )
+
+    NUMBERS = {"HOURS_OUT": msg("Hours out a year, over all assets")}
 
     input: p.Layer = p.layer(msg("Plants or pump stations"), whole=True)
     output: p.Output = p.output_layer(msg("Assets with failure probability"))

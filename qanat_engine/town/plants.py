@@ -1,4 +1,4 @@
-"""The town's small treatment plants, with the fault tree, generated opinions and scale that describe them."""
+"""The town's treatment plants and pump stations, with the fault trees, generated opinions and scale that describe them."""
 
 from __future__ import annotations
 
@@ -18,12 +18,16 @@ FEWEST_PLANTS = 8
 def layers(town: Town, rng: np.random.Generator) -> dict[str, ResultTable | str]:
     count = min(len(town.xy), max(FEWEST_PLANTS, len(town.xy) // JUNCTIONS_PER_PLANT))
     sites = np.sort(rng.choice(len(town.xy), count, replace=False))
-    return {
+    tables: dict[str, ResultTable | str] = {
         "plants": plants(town.xy[sites] + (14.0, 18.0), town.built[sites], rng),
         "fault_tree": _copy(example.example_tree()),
         "opinions": _copy(example.example_opinions(rng)),
         "opinion_scale": _copy(shipped_table("scale")),
     }
+    sites = np.sort(rng.choice(len(town.xy), min(len(town.xy), 2 * count), replace=False))
+    tables["stations"] = stations(town.xy[sites] - (14.0, 18.0), rng)
+    tables["station_tree"] = _copy(example.station_tree())
+    return tables
 
 
 def plants(xy: np.ndarray, built: np.ndarray, rng: np.random.Generator) -> ResultTable:
@@ -37,6 +41,21 @@ def plants(xy: np.ndarray, built: np.ndarray, rng: np.random.Generator) -> Resul
     for name in ("res_small", "operator", "upkeep", "nozzles", "cl_spare"):
         columns[name] = example.words_near(usual[name] - 0.5 + wear + rng.normal(0, 0.5, count), rng)
     columns["no_genset"] = (rng.random(count) < 0.2).astype(int)
+    return ResultTable(columns, shapely.points(xy))
+
+
+def stations(xy: np.ndarray, rng: np.random.Generator) -> ResultTable:
+    """Pump stations that differ in age, in how they are looked after and in their power, with a few gaps."""
+    count = len(xy)
+    repair = rng.choice([1.0, 2.0, 3.0, 7.0], count)
+    columns = {
+        "name": [f"PS-{number:03}" for number in range(1, count + 1)],
+        "duty_age_years": rng.integers(1, 20, count),
+        "duty_repair_days": np.where(rng.random(count) < 0.15, np.nan, repair),
+        "standby_test_days": rng.choice([7, 30, 91, 182], count),
+        "grid_rate_year": rng.lognormal(np.log(2), 0.5, count).round(1),
+        "no_genset": (rng.random(count) < 0.3).astype(int),
+    }
     return ResultTable(columns, shapely.points(xy))
 
 

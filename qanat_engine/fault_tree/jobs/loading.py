@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree.estimates import Scale
 from qanat_engine.fault_tree.model import FaultTree
@@ -24,7 +26,9 @@ def load_tree(request: Tree, feedback: Feedback) -> tuple[FaultTree, Scale]:
     if request.events is None:
         tree = read_open_psa(files, top=top, mission_time=request.mission_time, feedback=feedback)
     else:
-        tree = read_tree_table(request.events, top=top, scale=scale, mission_time=request.mission_time)
+        tree = read_tree_table(
+            request.events, top=top, scale=scale, mission_time=request.mission_time, year=request.year
+        )
     if tree.unused:
         (feedback.assume if top else feedback.warn)(
             tr(
@@ -35,7 +39,8 @@ def load_tree(request: Tree, feedback: Feedback) -> tuple[FaultTree, Scale]:
             )
         )
     if request.opinions is not None:
-        opinions = read_opinions(request.opinions, tree, scale)
+        fields = [name.strip() for name in re.split("[,،]", request.expert_fields) if name.strip()]
+        opinions = read_opinions(request.opinions, tree, scale, fields)
         if request.experts is not None:
             opinions = with_weights(opinions, request.experts)
         tree = apply_opinions(tree, opinions, request.pooling, feedback)
@@ -46,6 +51,20 @@ def load_tree(request: Tree, feedback: Feedback) -> tuple[FaultTree, Scale]:
     elif request.experts is not None:
         feedback.warn(tr("Expert weights were given without opinions, so they are not used."))
     feedback.assume(
-        tr("Basic events are taken to be independent, and their probabilities to cover the same period.")
+        tr("Basic events are taken to be independent, apart from the common causes that the tree names.")
+        if tree.groups
+        else tr("Basic events are taken to be independent, and their probabilities to cover the same period.")
     )
+    if any(
+        "test_interval" in event.parts and "first_test" not in event.parts for event in tree.events.values()
+    ):
+        feedback.assume(
+            tr(
+                "Where no first test is given, tests fall together, and the mission time ends just before one."
+            )
+        )
     return tree, scale
+
+
+def warn_unused_cost(feedback: Feedback) -> None:
+    feedback.warn(tr("Nothing is repaired or tested, so there are no hours out to put a cost on."))

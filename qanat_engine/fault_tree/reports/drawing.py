@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from html import escape
 
 from qanat_engine.fault_tree.markup import shorten, xml_text
 from qanat_engine.fault_tree.model import FaultTree, Gate, Kind
 from qanat_engine.fault_tree.reports.outline import Row, outline
+from qanat_engine.fault_tree.reports.words import rounded
 from qanat_engine.reporting.charts import BLUE, GREY, ORANGE, RED
 from qanat_engine.translation import tr
 
-WIDTH, LINE, HEADER = 960, 25, 30
-NUMBERS_X, BARS_X, BAR_WIDTH = 760, 790, 120
+WIDTH, LINE, HEADER = 860, 25, 30
+NUMBERS_X, BARS_X, BAR_WIDTH = 690, 708, 95
+# At A4's width, so many lines leave room on the page for a heading and a caption.
+LINES_PER_PAGE = 36
 CHARACTER_WIDTH = 6.9
 _OR = "M-9 9Q-9 -3 0 -10Q9 -3 9 9Q0 3 -9 9Z"
 _GATE_SHAPES = {
@@ -27,35 +31,58 @@ _HOUSE = "M-7 8V-2L0 -8L7 -2V8Z"
 _TRANSFER = "M-8 7L0 -8L8 7Z"
 
 
-def draw_tree(tree: FaultTree, probabilities: Mapping[str, float], shares: Mapping[str, float]) -> str:
-    """`probabilities` is per gate and event; `shares` is per event and drawn as bars."""
+def draw_pages(
+    tree: FaultTree, values: Mapping[str, float], shares: Mapping[str, float], unit: str
+) -> list[str]:
+    """The drawing in pieces that each fit a printed page, so that no line is cut in two."""
+    count = len(outline(tree, shares))
+    size = math.ceil(count / math.ceil(count / LINES_PER_PAGE))
+    return [
+        draw_tree(tree, values, shares, unit, slice(start, start + size)) for start in range(0, count, size)
+    ]
+
+
+def draw_tree(
+    tree: FaultTree,
+    values: Mapping[str, float],
+    shares: Mapping[str, float],
+    unit: str = "",
+    lines: slice = slice(0, None),
+) -> str:
+    """`values` is per gate and event, under the heading `unit`; `shares` is per event and drawn as bars."""
     rows = outline(tree, shares)
-    indent = min(30.0, 400 / max(row.depth for row in rows))
-    points = [(16 + row.depth * indent, HEADER + (index + 0.5) * LINE) for index, row in enumerate(rows)]
+    height = HEADER + len(rows[lines]) * LINE
+    indent = min(30.0, 320 / max(row.depth for row in rows))
+    points = [
+        (16 + row.depth * indent, HEADER + (index - lines.start + 0.5) * LINE)
+        for index, row in enumerate(rows)
+    ]
     repeated = _repeated(tree)
     largest = max([*shares.values(), 1e-300])
     bands, links, marks = [], [], []
     for row, (x, y) in zip(rows, points, strict=True):
+        if row.parent is not None and y > HEADER and points[row.parent][1] < height:
+            parent_x, parent_y = points[row.parent]
+            links.append(f"M{parent_x:.1f} {max(parent_y, HEADER)}V{min(y, height + LINE)}H{x:.1f}")
+        if not HEADER < y < height:
+            continue
         if row.opened:
             bands.append(f'<rect y="{y - LINE / 2 + 1}" width="{WIDTH}" height="{LINE - 2}" fill="#f1f4f6"/>')
-        if row.parent is not None:
-            links.append(f"M{points[row.parent][0]:.1f} {points[row.parent][1]}V{y}H{x:.1f}")
         marks.append(
             f'<g transform="translate(0 {y})">{_symbol(tree, row, x, repeated)}{_caption(tree, row, x)}'
         )
-        if row.name and row.name in probabilities:
-            marks.append(_text(f"{probabilities[row.name]:.3g}", NUMBERS_X, 'text-anchor="end"'))
+        if row.name and row.name in values:
+            marks.append(_text(rounded(values[row.name]), NUMBERS_X, 'text-anchor="end"'))
         if row.name and row.name in shares:
             length = BAR_WIDTH * max(shares[row.name], 0) / largest
             marks.append(f'<rect x="{BARS_X}" y="-5" width="{length:.1f}" height="10" fill="{RED}"/>')
             marks.append(_text(f"{shares[row.name]:.1%}", BARS_X + length + 5, 'font-size="11"'))
         marks.append("</g>")
-    height = HEADER + len(rows) * LINE + 4
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
         f'viewBox="0 0 {WIDTH} {height}" font-size="13" fill="#1d262d" role="img">'
         '<g transform="translate(0 14)" fill="#53616b">'
-        + _text(tr("Probability"), NUMBERS_X, 'text-anchor="end"')
+        + _text(unit, NUMBERS_X, 'text-anchor="end"')
         + _text(tr("Share (Fussell-Vesely)"), BARS_X)
         + f'</g>{"".join(bands)}<path d="{"".join(links)}" fill="none" stroke="{GREY}"/>'
         + f"{''.join(marks)}</svg>"
