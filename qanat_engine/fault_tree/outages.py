@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qanat_engine.fault_tree.defaults import HOURS_PER_YEAR
 from qanat_engine.fault_tree.fuzzy import Floats
 from qanat_engine.fault_tree.laws.chances import Chances
 from qanat_engine.fault_tree.laws.expressions import TIME, evaluate, nodes, uses
@@ -37,6 +38,15 @@ class Timeline:
         total, *sums = (np.bincount(periods, grid.weights * each, len(at_ends)) for each in (1.0, *courses))
         with np.errstate(invalid="ignore"):
             return cls(grid.times, courses[0], edges, at_ends, *(each / total for each in sums))
+
+    def first_and_last_year(self) -> tuple[float, float]:
+        """The means of the periods that reach into each."""
+        starts, ends, year = self.edges[:-1], self.edges[1:], HOURS_PER_YEAR * (1 - 1e-9)
+        first, last = (
+            float(np.average(self.means[within], weights=(ends - starts)[within]))
+            for within in (starts < year, ends > ends[-1] - year)
+        )
+        return first, last
 
 
 def maintained_rows(chances: Chances) -> list[int]:

@@ -157,4 +157,4 @@ def _same(first: Expression, second: Expression) -> bool:
 def _label(tree: FaultTree, group: CommonCause, members: tuple[str, ...]) -> str:
     if len(members) == 1:
         return tr("{event}, on its own", event=tree.events[members[0]].label or members[0])
-    return tr("Common cause in “{group}”", group=group.label or group.name)
+    return tr("Common cause: {group}", group=group.label or group.name)

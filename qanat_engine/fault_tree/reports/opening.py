@@ -35,12 +35,21 @@ def untested() -> str:
 def _found(analysis: Analysis) -> str:
     tree = analysis.tree
     name, top = plain_title(tree.gates[tree.top]), analysis.decisive.gates[tree.top]
-    if analysis.averaged:
-        return tr(
+    if analysis.averaged and analysis.timeline:
+        text = tr(
             "“{top}”: expect this for about {hours} hours a year.",
             top=name,
             hours=words.hours(top.probability),
         )
+        first, last = (words.hours(each) for each in analysis.timeline.first_and_last_year())
+        if tree.mission_time >= 2 * HOURS_PER_YEAR and first != last:
+            text += " " + tr(
+                "That is the mean of {years:.3g} years: {first} hours in the first and {last} in the last.",
+                years=tree.mission_time / HOURS_PER_YEAR,
+                first=first,
+                last=last,
+            )
+        return text
     if analysis.timeline:
         return tr(
             "“{top}”: the chance of this within {hours:,.0f} hours is {chance}.",

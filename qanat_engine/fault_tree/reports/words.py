@@ -8,7 +8,8 @@ from qanat_engine.translation import tr
 
 
 def title_of(item: Element) -> str:
-    return f"{item.label} ({item.name})" if item.label else item.name
+    bracketed = item.name if item.name.startswith("[") else f"({item.name})"
+    return f"{item.label} {bracketed}" if item.label else item.name
 
 
 def plain_title(item: Element) -> str:
@@ -23,7 +24,7 @@ def shown_unit(in_hours: bool) -> tuple[str, float]:
 def rounded(value: float, digits: int = 3) -> str:
     """So many significant digits, with no exponent for a large number."""
     short = float(f"{value:.{digits}g}")
-    return f"{short:,.0f}" if abs(short) >= 10 ** (digits - 1) else f"{short:.{digits}g}"
+    return f"{short:,.0f}" if abs(short) >= 10 ** (min(digits, 4) - 1) else f"{short:.{digits}g}"
 
 
 def hours(share: float) -> str:
@@ -38,4 +39,4 @@ def chance(probability: float) -> str:
 
 
 def span(low: float, high: float) -> str:
-    return f"{rounded(low)} – {rounded(high)}"
+    return " – ".join(dict.fromkeys([rounded(low), rounded(high)]))

@@ -125,7 +125,7 @@ def _with_corners(fields: Sequence[str]) -> dict[str, list[str]]:
         words = re.sub(r"[()\[\]:%_-]", " ", field).split()
         for size in (2, 1):
             if (place := _CORNERS.get(fold("".join(words[-size:])))) is not None:
-                by_stem[" ".join(words[:-size])].setdefault(place, field)
+                by_stem[" ".join(words[:-size])][place] = field
                 break
     spans = {
         stem: [found[key] for key in sorted(found)] for stem, found in by_stem.items() if {0, 2} <= set(found)

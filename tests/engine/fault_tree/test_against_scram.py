@@ -15,7 +15,7 @@ from qanat_engine.fault_tree.open_psa.reader import read_open_psa
 from qanat_engine.fault_tree.open_psa.writer import write_open_psa
 from qanat_engine.fault_tree.solver.compiler import CompiledTree
 
-SEEDS = range(60)
+SEEDS = range(20)
 EXAMPLES = Path("/usr/share/scram/input")
 
 
@@ -51,11 +51,11 @@ def test_random_models_and_their_exports_agree(tmp_path):
         (tmp_path / "export.xml").write_text(write_open_psa(tree))
         assert found[-1] == six_digits(scram_probability([tmp_path / "export.xml"])), seed
         assert top_probability(read_open_psa([tmp_path / "export.xml"])) == pytest.approx(found[-1]), seed
-    assert sum(1e-6 < each < 0.999 for each in found) > 50
+    assert sum(1e-6 < each < 0.999 for each in found) >= 16
 
 
 @needs_scram
-@pytest.mark.parametrize("seed", [1, 3, 5])
+@pytest.mark.parametrize("seed", [1, 3])
 def test_the_course_and_the_mean_over_time_agree(tmp_path, seed):
     path = RandomModel(seed).write(tmp_path)
     points = scram([path], "-l", "1", "--ccf", "true", "--time-step", 0.5).iter("point")

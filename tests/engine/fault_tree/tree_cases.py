@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 from qanat_engine.fault_tree.fuzzy import Estimate
+from qanat_engine.fault_tree.jobs import faulttree
 from qanat_engine.fault_tree.model import BasicEvent, Gate, HouseEvent, Kind, build_tree
+from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
 
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
@@ -38,6 +40,20 @@ def table(text, name="tree", feedback=None):
     header, *rows = ([cell.strip() or None for cell in line.split("|")] for line in text.strip().splitlines())
     rows = [row + [None] * (len(header) - len(row)) for row in rows]
     return Table(name, {field: [row[i] for row in rows] for i, field in enumerate(header)}, feedback=feedback)
+
+
+def solve(events, feedback=None, opinions=None, **options):
+    """The result of the whole job, on a tree and opinions typed as for `table`."""
+    feedback = feedback or Feedback()
+    inputs = {
+        "events": table(events, "tree", feedback),
+        "opinions": opinions and table(opinions, "opinions", feedback),
+    }
+    return faulttree(inputs=inputs, feedback=feedback, **{"draws": 100, **options})
+
+
+def cells(result, output, field):
+    return list(result.tables[output].columns[field].values)
 
 
 def make_tree(gates, **values):

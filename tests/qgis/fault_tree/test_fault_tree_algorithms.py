@@ -1,4 +1,5 @@
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -27,14 +28,18 @@ def opinions():
 
 def test_table_and_opinions_by_hand_then_back_from_the_export(tree, tmp_path):
     files = {"REPORT": tmp_path / "report.html", "EXPORT": tmp_path / "tree.xml"}
-    tables = dict.fromkeys(("GATES", "CUT_SETS"), "TEMPORARY_OUTPUT")
+    tables = dict.fromkeys(("GATES", "CUT_SETS", "OVER_TIME", "DISAGREEMENTS"), "TEMPORARY_OUTPUT")
     result = run("faulttree", EVENTS=tree, OPINIONS=opinions(), **files, **tables)
     generator = (0.2 / 3 + 0.5) / 2
     top = 0.1 + 0.9 * 0.5 * generator
     assert result["PROBABILITY"] == pytest.approx(top)
     # Tyagi's triangle is (0.15, 0.25, 0.45), and the top is linear in it.
-    fuzzy = [result[name] for name in ("FUZZY_LOW", "FUZZY_PROBABILITY", "FUZZY_HIGH")]
+    fuzzy = [result[name] for name in ("POOLED_LOW", "FUZZY_PROBABILITY", "POOLED_HIGH")]
     assert fuzzy == pytest.approx([0.1 + 0.45 * p for p in (0.15, 0.85 / 3, 0.45)])
+    # Between them, the two experts allow 0 to 0.7.
+    assert (result["FUZZY_LOW"], result["FUZZY_HIGH"]) == pytest.approx((0.1, 0.1 + 0.45 * 0.7))
+    assert column(result["DISAGREEMENTS"], "highest_by") == ["Sara"]
+    assert result["HOURS_OUT"] is None and result["OVER_TIME"].featureCount() == 0
     ranked = result["OUTPUT"]
     assert (column(ranked, "event"), column(ranked, "rank")) == (["grid", "generator", "pump"], [1, 1, 3])
     assert column(ranked, "prob") == pytest.approx([0.5, generator, 0.1])
@@ -43,7 +48,7 @@ def test_table_and_opinions_by_hand_then_back_from_the_export(tree, tmp_path):
     assert column(ranked, "fim")[1] == pytest.approx(0.45 * 141.42136)
     assert column(result["GATES"], "prob") == pytest.approx([top, 0.5 * generator])
     assert column(result["CUT_SETS"], "events") == ["grid, generator", "pump"]
-    assert files["REPORT"].read_text(encoding="utf-8").count("<svg") == 3
+    assert files["REPORT"].read_text(encoding="utf-8").count("<svg") == 4
 
     again = run("faulttree", TREE=files["EXPORT"], GATE="Power", RANK_BY=1)
     assert (again["PROBABILITY"], again["FUZZY_PROBABILITY"]) == pytest.approx((top, fuzzy[1]))
@@ -96,8 +101,8 @@ def test_assets_keep_their_features_and_a_rerun_replaces_the_fields(tree, tmp_pa
     assert column(layer, "name") == cells["name"]
     assert next(layer.getFeatures()).geometry().asWkt() == "Point (1 2)"
     assert column(layer, "ft_prob") == pytest.approx([0.37, 0.1 + 0.45 * 2.8 / 3, 0.5 * 0.85 / 3])
-    assert column(layer, "ft_low") == pytest.approx([0.37, 0.46, 0.075])
-    assert column(layer, "ft_high") == pytest.approx([0.37, 0.55, 0.225])
+    assert column(layer, "ft_low") == pytest.approx([0.37, 0.46, 0])
+    assert column(layer, "ft_high") == pytest.approx([0.37, 0.55, 0.35])
     assert column(layer, "ft_fuzzy") == pytest.approx(column(layer, "ft_prob"))
     assert column(layer, "ft_cause") == ["pump", "generator", "grid"]
 
@@ -111,6 +116,30 @@ def test_the_towns_plants(town, tmp_path):
     assert len(set(column(layer, "ft_prob"))) == layer.featureCount() == 8
     assert all(plant["ft_low"] < plant["ft_fuzzy"] < plant["ft_high"] for plant in layer.getFeatures())
     assert "WTP-001" in files["REPORT"].read_text(encoding="utf-8")
+
+
+def test_the_towns_pump_stations(town, tmp_path):
+    log, report = Log(), tmp_path / "stations.html"
+    inputs = {"EVENTS": town("station_tree"), "HOUR_COST": 1000, "REPORT": report}
+    result = run("assetfaulttree", log, INPUT=town("stations"), OUTPUT=tmp_path / "stations.gpkg", **inputs)
+    layer = open_layer(result["OUTPUT"])
+    assert not log.warnings and result["HOURS_OUT"] == pytest.approx(sum(column(layer, "ft_hours")))
+    assert all(0 < each["ft_h_low"] < each["ft_hours"] < each["ft_h_high"] for each in layer.getFeatures())
+    assert "ft_hours" in layer.renderer().rootRule().children()[0].filterExpression()
+    worst = max(layer.getFeatures(), key=lambda station: station["ft_hours"])
+    assert f"Start at {worst['name']}" in report.read_text(encoding="utf-8")
+
+    one = run("faulttree", log, OVER_TIME=tmp_path / "years.gpkg", MISSION_TIME=87_600, **inputs)
+    years = column(open_layer(one["OVER_TIME"]), "hours_out")
+    assert not log.warnings and len(years) == 10 and years == sorted(years)
+    assert one["HOURS_OUT"] == pytest.approx(sum(years) / 10)
+
+
+def test_a_workbook_with_merged_cells_and_a_severity(tmp_path):
+    cases = Path(__file__).with_name("cases")
+    for name in ("o_long_merged", "o_severity"):
+        result = run("faulttree", EVENTS=cases / "tree.csv", OPINIONS=cases / f"{name}.xlsx")
+        assert result["PROBABILITY"] == pytest.approx(0.182695, rel=1e-5)
 
 
 def test_an_industrial_tree():
