@@ -225,18 +225,22 @@ def _ages(table: Table, field: str, year: float) -> Measures:
 def _check(table: Table, measures: Measures) -> None:
     quantity, least, most = measures.quantity, measures.rows[:, fuzzy.LEAST], measures.rows[:, fuzzy.MOST]
 
-    def refuse(faulty: Floats, fault: str) -> None:
-        for row in np.flatnonzero(faulty)[:1]:
-            raise InputError(f"{table.where(row, measures.field)}: {fault}")
+    def places(faulty: Floats) -> list[str]:
+        return [table.where(row, measures.field) for row in np.flatnonzero(faulty)[:1]]
 
-    refuse(least < 0, tr("a failure rate or time is negative. Correct it."))
-    refuse(np.isinf(most), tr("the number is too large. Correct it."))
-    if not quantity.may_be_zero:
-        refuse(least == 0, tr("this must be above 0. Leave the cell empty where it does not apply."))
-    if quantity.part in ("test_interval", "first_test"):
-        refuse(least < most, tr("tests follow a schedule, so give one time and not a range."))
-    if quantity is AGE:
-        refuse(
-            most > 300 * units.YEAR,
-            tr("the age is over 300 years. A year belongs in a field named installed."),
+    for place in places(least < 0):
+        raise InputError(tr("{place}: a failure rate or time is negative. Correct it.", place=place))
+    for place in places(np.isinf(most)):
+        raise InputError(tr("{place}: the number is too large. Correct it.", place=place))
+    for place in places((least == 0) & (not quantity.may_be_zero)):
+        raise InputError(
+            tr("{place}: this must be above 0. Leave the cell empty where it does not apply.", place=place)
+        )
+    for place in places((least < most) & (quantity.part in ("test_interval", "first_test"))):
+        raise InputError(
+            tr("{place}: tests follow a schedule, so give one time and not a range.", place=place)
+        )
+    for place in places((most > 300 * units.YEAR) & (quantity is AGE)):
+        raise InputError(
+            tr("{place}: the age is over 300 years. A year belongs in a field named installed.", place=place)
         )
