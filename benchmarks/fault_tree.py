@@ -1,6 +1,8 @@
 """Top probability against SCRAM, the cost of the importances, and the refusal of an oversized tree.
 
-scripts/python engine benchmarks/fault_tree.py FOLDER_OF_ARALIA_TREES
+scripts/python engine benchmarks/fault_tree.py FOLDER_OF_ARALIA_TREES [tuning|held-out]
+
+Times are CPU seconds, the best of several runs.
 """
 
 from __future__ import annotations
@@ -10,76 +12,112 @@ import resource
 import subprocess
 import sys
 import time
-from collections import defaultdict
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from defusedxml import ElementTree
-from measure import best_seconds
 
 from qanat_engine.errors import LimitError
 from qanat_engine.fault_tree.analysis import event_arrays
+from qanat_engine.fault_tree.model import FaultTree
 from qanat_engine.fault_tree.open_psa.reader import read_open_psa
 from qanat_engine.fault_tree.solver.compiler import CompiledTree
 from qanat_engine.fault_tree.solver.importance import crisp_importances
 
+REPEATS = 3
+RATIOS = (
+    ("Calculation / SCRAM's calculation", ["calculation"], ["scram"]),
+    ("Reading and calculation / SCRAM's calculation", ["reading", "calculation"], ["scram"]),
+    ("Calculation with all crisp importances / without", ["calculation", "importances"], ["calculation"]),
+)
 
-def top_probability(path: Path) -> float:
-    tree = read_open_psa([path])
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def top_probability(tree: FaultTree) -> float:
     return CompiledTree(tree).diagram().probability(event_arrays(tree)[0][:, None])[0, 0]
 
 
-def importances(path: Path) -> None:
-    tree = read_open_psa([path])
-    crisp_importances(CompiledTree(tree).diagram(), event_arrays(tree)[0])
-
-
 def scram_calculation_seconds(path: Path) -> float:
-    command = ["scram", "--bdd", "--probability", "true", "-l", "1", str(path)]
-    report = ElementTree.fromstring(subprocess.run(command, check=True, capture_output=True).stdout)
-    return sum(float(part.text) for part in report.find(".//calculation-time"))
+    """The time that SCRAM reports, which leaves out starting, reading and writing.
+
+    That is wall time, so it is scaled by the share of a core that SCRAM had, in its least disturbed run.
+    """
+    command, runs = ["scram", "--bdd", "--probability", "true", "-l", "1", str(path)], []
+    for _ in range(REPEATS):
+        before, started = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
+        output = subprocess.run(command, check=True, capture_output=True).stdout
+        wall, cpu = (
+            time.perf_counter() - started,
+            sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before,
+        )
+        reported = sum(
+            float(part.text) for part in ElementTree.fromstring(output).find(".//calculation-time")
+        )
+        runs.append((min(cpu / wall, 1.0), reported))
+    share, reported = max(runs)
+    return share * reported
 
 
 def measure_tree(path: Path) -> dict[str, float]:
     tree = read_open_psa([path])
     diagram, p = CompiledTree(tree).diagram(), event_arrays(tree)[0]
-    own_times: list[float] = []
-    return {
-        "scram": best_seconds(lambda: own_times.append(scram_calculation_seconds(path))),
-        "scram_own": min(own_times),
-        "top": best_seconds(lambda: top_probability(path)),
-        "importances": best_seconds(lambda: importances(path)),
-        "top_pass": best_seconds(lambda: diagram.probability(p[:, None]), 7),
-        "importance_passes": best_seconds(lambda: crisp_importances(diagram, p), 7),
+    runs = [
+        {
+            "reading": cpu_seconds(lambda: read_open_psa([path])),
+            "calculation": cpu_seconds(lambda: top_probability(tree)),
+            "importances": cpu_seconds(lambda: crisp_importances(diagram, p)),
+        }
+        for _ in range(REPEATS)
+    ]
+    return {"scram": scram_calculation_seconds(path)} | {
+        name: min(run[name] for run in runs) for name in runs[0]
     }
 
 
-def main(folder: Path) -> None:
-    total: dict[str, float] = defaultdict(float)
-    for row in csv.DictReader((folder / "expected.csv").read_text(encoding="utf-8").splitlines()):
-        path = folder / f"{row['tree']}.xml"
-        seconds, probability = measure_tree(path), top_probability(path)
-        agrees = float(f"{probability:.6g}") == float(row["probability"])
-        print(
-            f"{path.stem:9} {probability:<12.6g} {'agrees' if agrees else 'DIFFERS'}  "
-            f"Qanat {seconds['top']:.3f} s  SCRAM {seconds['scram']:.3f} s"
+def measure_half(folder: Path, expected: dict[str, float]) -> Counter[str]:
+    total: Counter[str] = Counter()
+    for name, theirs in expected.items():
+        seconds, ours = (
+            measure_tree(folder / f"{name}.xml"),
+            top_probability(read_open_psa([folder / f"{name}.xml"])),
         )
-        for name, value in seconds.items():
-            total[name] += value
-    for title, ours, baseline in (
-        ("Top probability from the file / SCRAM's process", "top", "scram"),
-        ("Top probability from the file / SCRAM's own calculation time", "top", "scram_own"),
-        ("All crisp importances / top probability, from the file", "importances", "top"),
-        ("All crisp importances / top probability, on a built diagram", "importance_passes", "top_pass"),
-    ):
-        print(f"{title}: {total[ours]:.3f} s / {total[baseline]:.3f} s = {total[ours] / total[baseline]:.2f}")
-    started = time.perf_counter()
+        times = "  ".join(f"{key} {value:.3f} s" for key, value in seconds.items())
+        print(f"{name:9} {ours:<12.6g} {'agrees' if float(f'{ours:.6g}') == theirs else 'DIFFERS'}  {times}")
+        total.update(seconds)
+    return total
+
+
+def print_ratios(trees: str, total: Counter[str]) -> None:
+    for title, *sides in RATIOS:
+        ours, baseline = (sum(total[name] for name in side) for side in sides)
+        print(f"{trees}: {title}: {ours:.3f} s / {baseline:.3f} s = {ours / baseline:.2f}")
+
+
+def main(folder: Path, only: str = "") -> None:
+    rows = csv.DictReader((folder / "expected.csv").read_text(encoding="utf-8").splitlines())
+    trees = sorted((row["tree"], float(row["probability"])) for row in rows)
+    # The solver's choices are made on the first half alone.
+    halves = {"tuning": dict(trees[::2]), "held-out": dict(trees[1::2])}
+    totals = {half: measure_half(folder, expected) for half, expected in halves.items() if only in ("", half)}
+    for half, total in totals.items():
+        print_ratios(half, total)
+    if only:
+        return
+    print_ratios("all", sum(totals.values(), Counter()))
+    started = time.process_time()
     try:
-        print("das9701:", top_probability(folder / "das9701.xml"), end=" ")
+        print("das9701:", top_probability(read_open_psa([folder / "das9701.xml"])), end=" ")
     except LimitError:
         print("das9701: refused", end=" ")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    print(f"after {time.perf_counter() - started:.1f} s; peak memory {peak:.0f} MB")
+    print(f"after {time.process_time() - started:.1f} s; peak memory {peak:.0f} MB")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), *sys.argv[2:])

@@ -31,6 +31,8 @@ def _groups() -> dict[str, dict[str, str]]:
             "fault_tree": tr("Fault tree"),
             "opinions": tr("Generated opinions"),
             "opinion_scale": tr("Scale of words"),
+            "stations": tr("Pump stations"),
+            "station_tree": tr("Fault tree of a pump station"),
         },
         tr("City"): {
             "health": tr("Health centres"),

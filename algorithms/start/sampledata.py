@@ -16,6 +16,7 @@ STYLES = {
     "mains": styles.plain("#0072b2", 0.4),
     "breaks": styles.plain("#d55e00", 0.3),
     "plants": styles.plain("#009e73", 0.9),
+    "stations": styles.plain("#e69f00", 0.7),
     "roads": styles.plain("#dedede", 1.4),
     "health": styles.plain("#cc79a7", 0.9),
     "water": styles.plain("#0072b2", 0.7),

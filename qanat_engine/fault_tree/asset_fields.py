@@ -138,7 +138,8 @@ class _Reader:
         ):
             self._feedback.doubt(
                 tr(
-                    "Field “{field}” of “{layer}” is not used. For an asset's own rate or time, name the field "
+                    "Field “{field}” of “{layer}” is not used. For an asset's own rate or time, name the "
+                    "field "
                     "after the event and the quantity, like “{example}”.",
                     field=column,
                     layer=self._assets.name,

@@ -63,7 +63,8 @@ class Tree:
         optional=True,
         advanced=True,
         help=msg(
-            "For a sheet with a field per expert: their names, separated by commas. If empty, Qanat finds them."
+            "For a sheet with a field per expert: their names, separated by commas. If empty, Qanat "
+            "finds them."
         ),
     )
     year: int | None = p.integer(

@@ -1,4 +1,4 @@
-"""The town's treatment plants and pump stations, with the fault trees, generated opinions and scale that describe them."""
+"""The town's treatment plants and pump stations, with their fault trees, generated opinions and scale."""
 
 from __future__ import annotations
 

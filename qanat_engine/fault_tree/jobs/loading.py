@@ -60,7 +60,8 @@ def load_tree(request: Tree, feedback: Feedback) -> tuple[FaultTree, Scale]:
     ):
         feedback.assume(
             tr(
-                "Where no first test is given, tests fall together, and the mission time ends just before one."
+                "Where no first test is given, tests fall together, and the mission time ends just "
+                "before one."
             )
         )
     return tree, scale

@@ -110,7 +110,8 @@ class Expressions:
         if found is None or found not in self._parameters:
             raise InputError(
                 tr(
-                    "{place}: the parameter “{name}” is not defined, or is defined by itself. Give it a value.",
+                    "{place}: the parameter “{name}” is not defined, or is defined by itself. Give it a "
+                    "value.",
                     place=node.where,
                     name=node.require("name"),
                 )

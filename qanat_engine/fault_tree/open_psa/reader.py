@@ -135,7 +135,8 @@ def _by_level(factors: list[Node], first: int) -> list[Node]:
         if level in levels or level not in range(first, first + len(factors)):
             raise InputError(
                 tr(
-                    "{place}: this model's factors need levels that run from {first} without gaps or repeats.",
+                    "{place}: this model's factors need levels that run from {first} without gaps or "
+                    "repeats.",
                     place=factor.where,
                     first=first,
                 )

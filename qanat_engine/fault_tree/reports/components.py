@@ -1,4 +1,4 @@
-"""The report's sections on time: the result through the mission, and the rates and times as they were read."""
+"""The report's sections on the result over time, and on the rates and times as they were read."""
 
 from __future__ import annotations
 

@@ -82,7 +82,8 @@ def _action(analysis: Analysis) -> str:
         )
     else:
         text = tr(
-            "Fix first: “{event}”. Ruling it out would lower the chance of “{gate}” from {before} to {after}.",
+            "Fix first: “{event}”. Ruling it out would lower the chance of “{gate}” from {before} to "
+            "{after}.",
             before=words.chance(before),
             after=words.chance(after),
             **slots,

@@ -73,7 +73,8 @@ def add_disagreements(report: Report, analysis: Analysis) -> None:
     report.figure(
         figures.disagreements(found, analysis.decisive.ranking.crisp.probability, in_hours=in_hours),
         tr(
-            "The result for “{gate}” if the most hopeful or the most worried expert is right about one event.",
+            "The result for “{gate}” if the most hopeful or the most worried expert is right about one "
+            "event.",
             gate=title_of(analysis.tree.gates[analysis.ranking.gate]),
         ),
     )

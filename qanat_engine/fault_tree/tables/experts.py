@@ -44,7 +44,8 @@ _TOPICS = _keys(
     "ریسک هزینه دسته نوع گروه سمت تعداد"
 )
 _ROLES = _keys(
-    "expert exp respondent assessor rater reviewer participant panellist panelist sme judge operator engineer "
+    "expert exp respondent assessor rater reviewer participant panellist panelist sme judge operator "
+    "engineer "
     "manager supervisor technician officer chemist consultant head lead dr mr mrs ms "
     "کارشناس خبره مهندس مدیر اپراتور دکتر"
 )

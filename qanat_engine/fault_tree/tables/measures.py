@@ -121,7 +121,8 @@ def _cells(table: Table, field: str, quantity: Quantity) -> tuple[Floats, Floats
         if len(points) > 4 or points != sorted(points):
             raise InputError(
                 tr(
-                    "{place}: {value} is not a fuzzy number. Give two to four values, from lowest to highest.",
+                    "{place}: {value} is not a fuzzy number. Give two to four values, from lowest to "
+                    "highest.",
                     place=table.where(row, field),
                     value=table.texts(field)[row],
                 )

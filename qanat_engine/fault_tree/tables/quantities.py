@@ -51,7 +51,8 @@ MTBF = Quantity(
 REPAIR_TIME = Quantity(
     "repair_rate",
     "time",
-    "mttr, repair time, repair_tim, repair, mean time to repair, time to repair, to repair, mean repair time, "
+    "mttr, repair time, repair_tim, repair, mean time to repair, time to repair, to repair, mean repair "
+    "time, "
     "repair duration, mdt, downtime, mean down time, زمان تعمیر, مدت تعمیر, میانگین زمان تعمیر",
     inverted=True,
 )

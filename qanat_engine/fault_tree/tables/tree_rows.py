@@ -129,7 +129,8 @@ class Layout:
             raise InputError(
                 tr(
                     "{place}: the type “{type}” is not supported. "
-                    "Use AND, OR, NOT, XOR, INHIBIT, k-of-n written like “2 of 3”, basic, house or common cause.",
+                    "Use AND, OR, NOT, XOR, INHIBIT, k-of-n written like “2 of 3”, basic, house or "
+                    "common cause.",
                     place=self._table.where(row.index),
                     type=text,
                 )

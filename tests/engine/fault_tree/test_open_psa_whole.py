@@ -1,4 +1,4 @@
-"""What SCRAM 0.16 cannot check: its missing gates, units, includes and errors. Expected values are by hand."""
+"""What SCRAM 0.16 cannot check: its missing gates, units, includes and errors. Checked by hand."""
 
 import itertools
 import math
