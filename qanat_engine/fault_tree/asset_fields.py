@@ -125,13 +125,14 @@ class _Reader:
 
     def _warn_if_near_miss(self, column: str) -> None:
         """Numbers under an event's name, or a quantity of no event, were probably meant to count."""
-        if not any(event.parts for event in self._tree.events.values()):
+        rated = [event for event in self._tree.events.values() if event.parts]
+        if not rated:
             return
         try:
             header = read_header(column, "")
         except InputError:
             header = None
-        parts = {part for event in self._tree.events.values() for part in event.parts}
+        parts = {part for event in rated for part in event.parts}
         ownerless = header is not None and header.quantity.part in parts
         if ownerless or (
             any(self._readings(column)) and any(t and t[0].isdigit() for t in self._assets.texts(column))
@@ -143,7 +144,7 @@ class _Reader:
                     "after the event and the quantity, like “{example}”.",
                     field=column,
                     layer=self._assets.name,
-                    example=f"{next(name for name, event in self._tree.events.items() if event.parts)}_mttr_hours",
+                    example=f"{rated[0].name}_mttr_hours",
                 )
             )
 

@@ -37,7 +37,7 @@ class AssetLaws:
 
     def batches(self) -> Iterator[Rows]:
         """Assets whose laws have one form and whose tests one schedule, so that they share their moments."""
-        keys: list[Floats] = [np.zeros(len(self._assets))]
+        keys: list[np.ndarray] = [np.zeros(len(self._assets))]
         for name, rows in self._own.probabilities.items():
             event = self._tree.events[name]
             if event.estimate is None or event.law is not None or name in self._own.measures:
@@ -98,5 +98,7 @@ def _filled(rows: Floats, default: Expression) -> Expression:
     if given.all():
         return Given(rows)
     if isinstance(default, Formula):
-        return Formula("ite", (Given(given.repeat(ROW, axis=1) * 1.0), Given(np.nan_to_num(rows)), default))
+        return Formula(
+            "ite", (Given(given.repeat(ROW, axis=1).astype(float)), Given(np.nan_to_num(rows)), default)
+        )
     return Given(np.where(given, rows, default.rows if isinstance(default, Given) else default))

@@ -40,9 +40,9 @@ class Estimate:
     @classmethod
     def of(cls, *points: float) -> Estimate:
         """From a number, an interval (two points), a triangle (three) or a trapezoid (four)."""
-        a, b, c, d = (
-            points[i] for i in ((0, 0, 0, 0), (0, 0, 1, 1), (0, 1, 1, 2), (0, 1, 2, 3))[len(points) - 1]
-        )
+        if len(points) == 1:
+            return cls(points[0], (points[0],) * 4)
+        a, b, c, d = (points[i] for i in ((0, 0, 1, 1), (0, 1, 1, 2), (0, 1, 2, 3))[len(points) - 2])
         return cls(trapezoid_centroid((a, b, c, d)), (a, b, c, d))
 
     @property
@@ -63,10 +63,6 @@ class Estimate:
     @property
     def is_uncertain(self) -> bool:
         return self.row[LEAST] < self.row[MOST]
-
-    def scaled(self, factor: float) -> Estimate:
-        a, b, c, d = (corner * factor for corner in self.corners)
-        return Estimate(self.crisp * factor, (a, b, c, d))
 
 
 def trapezoid_centroid(corners: Corners) -> float:

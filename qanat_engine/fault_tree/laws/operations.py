@@ -74,7 +74,7 @@ def _bins(values: tuple[Any, ...]) -> list[tuple[Any, Any, Any]]:
     return list(zip(ends, ends[1:], values[2::2], strict=False))
 
 
-def _histogram_mean(*values: Floats) -> Floats:
+def _histogram_mean(*values: Floats) -> Any:
     return sum((start + end) / 2 * weight for start, end, weight in _bins(values)) / sum(values[2::2])
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from qanat_engine.fault_tree.model import defined_twice
 from qanat_engine.fault_tree.open_psa import NAME_ATTRIBUTE
-from qanat_engine.fault_tree.open_psa.document import METADATA, Node
+from qanat_engine.fault_tree.open_psa.nodes import METADATA, Node
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 _KINDS = {f"define-{kind}": kind for kind in (*EVENT_KINDS, "parameter", "CCF-group", "substitution")}
@@ -26,6 +26,7 @@ class Definitions:
     def __init__(self) -> None:
         self.all: list[Definition] = []
         self.members: dict[Definition, list[Definition]] = {}
+        self.remarks: set[str] = set()
         # By family and name: events of all kinds are one family.
         self._by_path: dict[tuple[str, str], Definition] = {}
         self._public: dict[tuple[str, str], Definition] = {}
@@ -61,7 +62,9 @@ class Definitions:
     def _define(self, kind: str, node: Node, scope: str, private: bool) -> Definition:
         name = node.require("name")
         path, family = _path(scope, name), "event" if kind in EVENT_KINDS else kind
-        shown = node.remarks().get(NAME_ATTRIBUTE) or (path if private else name)
+        remarks = node.remarks()
+        self.remarks.update(remarks)
+        shown = remarks.get(NAME_ATTRIBUTE) or (path if private else name)
         definition = Definition(kind, node, scope, shown)
         for index, key in [(self._by_path, path), *([] if private else [(self._public, name)])]:
             first = index.setdefault((family, key), definition)

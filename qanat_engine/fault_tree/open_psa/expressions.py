@@ -19,8 +19,8 @@ from qanat_engine.fault_tree.laws.expressions import (
 from qanat_engine.fault_tree.laws.operations import OPERATIONS
 from qanat_engine.fault_tree.open_psa import TIME_ATTRIBUTE
 from qanat_engine.fault_tree.open_psa.definitions import Definition, Definitions
-from qanat_engine.fault_tree.open_psa.document import Node
 from qanat_engine.fault_tree.open_psa.fuzzy_attributes import read_estimate
+from qanat_engine.fault_tree.open_psa.nodes import Node
 from qanat_engine.fault_tree.traversal import inputs_first
 from qanat_engine.feedback import Feedback
 from qanat_engine.translation import tr
@@ -72,6 +72,8 @@ class Expressions:
                 self._parameters[parameter] = self._parameter(parameter, content)
 
     def read(self, node: Node, scope: str) -> Expression:
+        if node.tag == "float" and not node.children and len(node.attributes) == 1:
+            return node.number(node.require("value"))
         return self._in_hours(self._term(node, scope), node).expression
 
     def _mentioned(self, node: Node, scope: str) -> Iterator[Definition]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree.model import Element, Gate, HouseEvent, Kind
 from qanat_engine.fault_tree.open_psa.definitions import EVENT_KINDS, Definition, Definitions
-from qanat_engine.fault_tree.open_psa.document import METADATA, Node
+from qanat_engine.fault_tree.open_psa.nodes import METADATA, Node
 from qanat_engine.translation import tr
 
 REFERENCES = ("event", *EVENT_KINDS)

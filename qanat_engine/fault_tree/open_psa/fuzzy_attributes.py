@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from qanat_engine.fault_tree.fuzzy import Estimate, View
 from qanat_engine.fault_tree.open_psa import FUZZY_ATTRIBUTE, VIEWS_ATTRIBUTE
-from qanat_engine.fault_tree.open_psa.document import Node
+from qanat_engine.fault_tree.open_psa.nodes import Node
 from qanat_engine.feedback import Feedback
 from qanat_engine.translation import tr
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.open_psa.document import Budget, Node
+from qanat_engine.fault_tree.open_psa.document import Budget
+from qanat_engine.fault_tree.open_psa.nodes import Node
 from qanat_engine.translation import tr
 
 XINCLUDE = "http://www.w3.org/2001/XInclude"
@@ -35,7 +36,7 @@ def read_documents(paths: Sequence[str | Path]) -> list[Node]:
                 )
             )
         splicer = _Splicer(budget, path.parent)
-        splicer.fill(root, (path,), 1, {})
+        splicer.fill(root, (path,), 1, ())
         spliced |= splicer.whole
         queue += [each for each in dict.fromkeys(splicer.listed) if each not in queue]
     return [root for path, root in roots.items() if path not in spliced]
@@ -49,20 +50,18 @@ class _Splicer:
         self.whole: set[Path] = set()
         self.listed: list[Path] = []
 
-    def fill(self, node: Node, files: tuple[Path, ...], depth: int, spaces: dict[str, str]) -> None:
-        """`files` lead to this node, its own last. `spaces` are the XML namespaces in force."""
-        spaces = _with_spaces(spaces, node)
+    def fill(self, node: Node, files: tuple[Path, ...], depth: int, above: tuple[Node, ...]) -> None:
+        """`files` lead to this node, its own last. `above` are the elements around it in that file."""
         children: list[Node] = []
         for child in node.children:
             if child.tag.endswith("include"):
-                prefix = child.tag.removesuffix("include").removesuffix(":")
-                if _with_spaces(spaces, child).get(f"xmlns:{prefix}".removesuffix(":")) == XINCLUDE:
+                if _is_xinclude((*above, node, child)):
                     children += self._included(child, files, depth)
                     continue
                 if child.tag == "include":
                     self.listed.append(self._path(child, child.require("file"), files[-1]))
             elif child.children:
-                self.fill(child, files, depth + 1, spaces)
+                self.fill(child, files, depth + 1, (*above, node))
             children.append(child)
         node.children = children
 
@@ -75,7 +74,7 @@ class _Splicer:
                 tr("{place}: “{file}” includes itself. Remove the link.", place=node.where, file=path.name)
             )
         document = Node("", {}, path.name, 0, [self._budget.read(path, depth)])
-        self.fill(document, (*files, path), depth, {})
+        self.fill(document, (*files, path), depth, ())
         chosen = _select(document, node)
         # A whole model stands for its parts.
         parts = [part for each in chosen for part in (each.children if each.tag == "opsa-mef" else [each])]
@@ -97,9 +96,12 @@ class _Splicer:
         return path.resolve()
 
 
-def _with_spaces(spaces: dict[str, str], node: Node) -> dict[str, str]:
-    declared = {key: value for key, value in node.attributes.items() if key.startswith("xmlns")}
-    return spaces | declared if declared else spaces
+def _is_xinclude(path: tuple[Node, ...]) -> bool:
+    """Whether the last of these nested elements is XInclude's, by the nearest declaration of its prefix."""
+    prefix, _, name = path[-1].tag.rpartition(":")
+    key = f"xmlns:{prefix}" if prefix else "xmlns"
+    spaces = [node.attributes[key] for node in path if key in node.attributes]
+    return name == "include" and spaces[-1:] == [XINCLUDE]
 
 
 def _select(document: Node, include: Node) -> list[Node]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,11 +15,11 @@ from qanat_engine.fault_tree.laws.expressions import TIME, is_deviate, nodes
 from qanat_engine.fault_tree.model import BasicEvent, CommonCause, Element, FaultTree, HouseEvent, build_tree
 from qanat_engine.fault_tree.open_psa import FORMAT_ATTRIBUTE, FORMAT_VERSIONS, OWN_ATTRIBUTES
 from qanat_engine.fault_tree.open_psa.definitions import Definition, Definitions
-from qanat_engine.fault_tree.open_psa.document import METADATA, Node
 from qanat_engine.fault_tree.open_psa.expressions import DIMENSIONS, Expressions
 from qanat_engine.fault_tree.open_psa.formulas import Formulas
 from qanat_engine.fault_tree.open_psa.fuzzy_attributes import read_estimate
 from qanat_engine.fault_tree.open_psa.includes import read_documents
+from qanat_engine.fault_tree.open_psa.nodes import METADATA, Node
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.translation import tr
 
@@ -55,7 +55,11 @@ class _Reader:
         formulas = Formulas(definitions)
         groups = [self._group(each) for each in definitions.members]
         check_groups(groups, hours)
-        readers = {"gate": formulas.gate, "basic-event": self._basic_event, "house-event": self._house_event}
+        readers: dict[str, Callable[[Definition], Element]] = {
+            "gate": formulas.gate,
+            "basic-event": self._basic_event,
+            "house-event": self._house_event,
+        }
         named: list[Element] = [readers[each.kind](each) for each in definitions.all if each.kind in readers]
         tree = build_tree([*named, *formulas.unnamed], top, groups, hours)
         if substitutions := definitions.of_kind("substitution"):
@@ -90,7 +94,7 @@ class _Reader:
             event = BasicEvent(definition.name, None, node.label(), node.where, parts=parts_of(law))
             return with_law(event, law, self._expressions.mission_time, place)
         estimate = read_estimate(node, law, place, self._feedback)
-        if not 0 <= law <= 1 or max(estimate.row) > 1:
+        if not 0 <= law <= 1 or (estimate.is_uncertain and max(estimate.row) > 1):
             checked_estimate([law if law < 0 else max(estimate.row)], place)
         return BasicEvent(definition.name, estimate, node.label(), node.where)
 
@@ -161,7 +165,7 @@ def _note(tree: FaultTree, definitions: Definitions, feedback: Feedback) -> None
                 count=deviates,
             )
         )
-    if remarks := {key for each in definitions.all for key in each.node.remarks()} - set(OWN_ATTRIBUTES):
+    if remarks := definitions.remarks - set(OWN_ATTRIBUTES):
         feedback.assume(
             tr(
                 "These attributes in the tree's file are taken as remarks only: {names}.",

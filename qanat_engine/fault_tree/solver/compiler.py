@@ -19,12 +19,15 @@ from qanat_engine.fault_tree.defaults import MAX_NODES
 from qanat_engine.fault_tree.model import FaultTree, Kind
 from qanat_engine.fault_tree.solver.diagram import Diagram, Layer
 from qanat_engine.fault_tree.solver.dump import dump_nodes
-from qanat_engine.fault_tree.solver.modules import Logic, Module, Ordering, split, two_way_variables
+from qanat_engine.fault_tree.solver.modules import Logic, Module, split, two_way_variables
+from qanat_engine.fault_tree.solver.ordering import Ordering
 from qanat_engine.fault_tree.traversal import inputs_first
 from qanat_engine.translation import tr
 
 # An ordering that passes these node counts is set aside until the others have had their turn.
-TRIAL_NODES = (100_000, 1_000_000)
+TRIAL_NODES = (40_000, 300_000, 1_000_000)
+# The first round is for the rules that most often do best.
+FIRST_RULES = 2
 # OxiDD recurses once per variable on the calling thread, whose stack may be as small as 1 MB.
 STACK_BYTES = 64 * 2**20
 
@@ -107,7 +110,7 @@ class CompiledTree:
         """Give each ordering rule a small budget, then a larger one, and the furthest all that is left."""
         builds: dict[str, _Build] = {}
         for budget in TRIAL_NODES:
-            for rule in Ordering.RULES:
+            for rule in Ordering.RULES if builds else Ordering.RULES[:FIRST_RULES]:
                 if rule not in builds:
                     builds[rule] = _Build(self.logic, self.modules, rule, self._max_nodes)
                 if builds[rule].advance(budget):

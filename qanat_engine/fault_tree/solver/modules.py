@@ -1,4 +1,4 @@
-"""Split a tree into independent modules, and order the variables of each.
+"""Split a tree into independent modules.
 
 A module is a gate whose events occur nowhere else. It gets a decision diagram of its own and enters
 its parent's as one variable, which keeps both small.
@@ -7,14 +7,11 @@ its parent's as one variable, which keeps both small.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from qanat_engine.fault_tree.model import FaultTree, Kind, input_sign
 from qanat_engine.fault_tree.traversal import inputs_first
-
-# Re-ranking the inputs after each choice is quadratic, so wider gates are ranked once.
-MAX_RERANKED_INPUTS = 64
 
 
 @dataclass
@@ -151,48 +148,3 @@ def two_way_variables(logic: Logic, module: Module) -> set[int]:
         for child in logic.inputs[gate]:
             signs[child] = sign if signs.get(child, sign) == sign else 0
     return {variable for variable in module.variables if signs[variable] == 0}
-
-
-class Ordering:
-    """Depth-first variable orders. Each rule picks which input of a gate to descend into next.
-
-    No rule suits every tree: on the same tree one may need a thousand nodes and another millions.
-    """
-
-    RULES = ("most shared", "fewest new", "own events, then largest")
-
-    def __init__(self, logic: Logic, module: Module, rule: str) -> None:
-        self._logic, self._module, self._rule = logic, module, rule
-        self._support = {variable: 1 << bit for bit, variable in enumerate(module.variables)}
-        self._uses: dict[int, int] = defaultdict(int)
-        self._gates = set(module.gates)
-        self._placed = 0
-        for gate in module.gates:
-            support = 0
-            for child in logic.varying_inputs(gate):
-                support |= self._support[child]
-                self._uses[child] += 1
-            self._support[gate] = support
-
-    def variables(self) -> list[int]:
-        return [node for node in inputs_first([self._module.root], self._descend) if node not in self._gates]
-
-    def _descend(self, node: int) -> Iterator[int]:
-        if node not in self._gates:
-            self._placed |= self._support[node]
-            return
-        waiting = sorted(self._logic.varying_inputs(node), key=self._priority)
-        if self._rule != "fewest new" or len(waiting) > MAX_RERANKED_INPUTS:
-            yield from waiting
-            return
-        while waiting:
-            waiting.sort(key=self._priority)
-            yield waiting.pop(0)
-
-    def _priority(self, node: int) -> tuple[int, int]:
-        support = self._support[node]
-        if self._rule == "most shared":
-            return -self._uses[node], -support.bit_count()
-        if self._rule == "fewest new":
-            return (support & ~self._placed).bit_count(), 0
-        return node in self._gates or self._uses[node] > 1, -support.bit_count()

@@ -147,7 +147,7 @@ def note_left_out(table: Table, fields: Sequence[str]) -> None:
 
 
 def _check_strangers(table: Table, experts: dict[str, list[str]], series: list[str], scale: Scale) -> None:
-    """Refuse a field that stands out from the experts' by its header, and doubt one that does by its cells."""
+    """Refuse a field that stands out by its header, and doubt one that does by its cells."""
     strangers = [name for name in experts if name not in series and not _words(name) & _ROLES]
     if series and strangers:
         raise InputError(

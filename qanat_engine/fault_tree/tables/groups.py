@@ -45,8 +45,8 @@ class GroupFields:
 
     def groups(self, rows: list[Row], defined: dict[str, Row]) -> list[CommonCause]:
         table = self._table
-        names = table.ids(self._group).tolist() if self._group else [None] * len(table)
-        models = table.texts(self._model).tolist() if self._model else [None] * len(table)
+        names: list = table.ids(self._group).tolist() if self._group else [None] * len(table)
+        models: list = table.texts(self._model).tolist() if self._model else [None] * len(table)
         factors = self._read_factors()
         by_group: dict[str, list[Row]] = defaultdict(list)
         for row in rows:

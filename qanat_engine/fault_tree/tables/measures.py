@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree import fuzzy
@@ -45,7 +46,7 @@ class Measures:
     doubt: str = ""  # What to tell the user if the field is used, where its unit had to be assumed.
 
     @property
-    def given(self) -> Floats:
+    def given(self) -> NDArray[np.bool_]:
         return ~np.isnan(self.rows[:, fuzzy.CRISP])
 
     def estimate(self, row: int) -> Estimate | None:
@@ -226,7 +227,7 @@ def _ages(table: Table, field: str, year: float) -> Measures:
 def _check(table: Table, measures: Measures) -> None:
     quantity, least, most = measures.quantity, measures.rows[:, fuzzy.LEAST], measures.rows[:, fuzzy.MOST]
 
-    def places(faulty: Floats) -> list[str]:
+    def places(faulty: NDArray[np.bool_]) -> list[str]:
         return [table.where(row, measures.field) for row in np.flatnonzero(faulty)[:1]]
 
     for place in places(least < 0):

@@ -66,6 +66,12 @@ def read_opinions(
         event = headers.event_field(table, list(tree.events))
         # Fields a, b and c are experts, unless another field names the expert.
         has_corners = corner_fields(table) and (table.find(*_EXPERT) or not table.find("a"))
+        if has_corners and not table.find(*_EXPERT):
+            # Beside experts' fields, a lowest and a highest sum them up.
+            others = _data_fields(table, event, table.find(*_WEIGHT), *corner_fields(table))
+            has_corners = not any(
+                not is_no_opinion(name) and holds_opinions(table, name, scale) for name in others
+            )
         is_long = (_opinion_field(table) or has_corners) and not numbered_experts(table.field_names)
         if is_long and not expert_fields:
             opinions = list(_row_per_opinion(table, event, events, scale))

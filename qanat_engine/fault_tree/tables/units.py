@@ -34,15 +34,14 @@ NOUNS, ADVERBS = (
 )
 _NAMED_RATES = {"fit": 1e-9, "fits": 1e-9, "fpmh": 1e-6, "pa": 1 / YEAR}
 _MULTIPLES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "هزار": 1e3, "میلیون": 1e6}
-_FACTOR = (
-    rf"10\^-?\d\d?|1e[-+]?\d\d?|[1-9]\d{{0,2}}(?:[, ]000)+|[1-9]\d{{0,9}}(?:\.\d\d?)?|{'|'.join(_MULTIPLES)}"
-)
+_POWER = r"10\^-?\d\d?|1e[-+]?\d\d?"
+_FACTOR = rf"{_POWER}|[1-9]\d{{0,2}}(?:[, ]000)+|[1-9]\d{{0,9}}(?:\.\d\d?)?|{'|'.join(_MULTIPLES)}"
 _RATE = re.compile(
-    rf"(?:[x×*] ?)?(?P<times>10\^-?\d\d?|1e[-+]?\d\d?|%)? "
+    rf"(?:[x×*] ?)?(?P<times>{_POWER}|%)? "
     rf"?(?:failures?|faults?|events?|times|f|1|بار|خرابی)? ?"
     rf"(?:/|per|in|every|an? |در(?: هر)?|بر|هر) ?(?P<count>{_FACTOR})? ?(?P<unit>\D+)"
 )
-_INVERSE = re.compile(r"(?:[x×*] ?)?(?P<times>10\^-?\d\d?|1e[-+]?\d\d?)? ?(?P<count>)(?P<unit>\D+?)\^?-1")
+_INVERSE = re.compile(rf"(?:[x×*] ?)?(?P<times>{_POWER})? ?(?P<count>)(?P<unit>\D+?)\^?-1")
 _RAISED = re.compile("[⁻⁰¹²³⁴-⁹]+")
 
 

@@ -11,7 +11,7 @@ from qanat_engine.fault_tree.open_psa.reader import read_open_psa
 from qanat_engine.fault_tree.solver import compiler, cut_sets
 from qanat_engine.fault_tree.solver.compiler import CompiledTree
 from qanat_engine.fault_tree.solver.importance import crisp_importances, ranks
-from qanat_engine.fault_tree.solver.modules import Ordering
+from qanat_engine.fault_tree.solver.ordering import Ordering
 from qanat_engine.feedback import Feedback
 
 

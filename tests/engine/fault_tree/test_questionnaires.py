@@ -61,7 +61,7 @@ def test_a_stranger_among_numbered_experts_is_refused_until_they_are_listed():
 def test_a_stranger_among_named_experts_is_doubted(rows, extra):
     feedback = Feedback()
     solve(TREE, feedback, sheet(NAMED, rows, "X", extra))
-    assert "“X” of “opinions” is taken as an expert, but" in feedback.doubts[-1]
+    assert any("“X” of “opinions” is taken as an expert, but" in text for text in feedback.doubts)
 
 
 @pytest.mark.parametrize(

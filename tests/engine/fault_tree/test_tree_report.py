@@ -2,6 +2,7 @@ import re
 from xml.etree import ElementTree
 
 import numpy as np
+from support.reports import without_own_script
 from tree_cases import make_tree, table
 
 from qanat_engine.fault_tree import example
@@ -66,7 +67,7 @@ def test_markup_in_names_stays_text():
         faulttree(inputs={"events": tree}, gate="<i>g", report=True, feedback=Feedback()),
         assetfaulttree(assets=layer, inputs={"events": tree}, report=True, feedback=Feedback()),
     ):
-        html = result.files["REPORT"]
+        html = without_own_script(result.files["REPORT"])
         assert "&lt;script&gt;alert(1)" in html and not re.search("<(script|img|b|i|u)[ >]", html)
         for svg in re.findall("<svg.*?</svg>", html, re.DOTALL):
             ElementTree.fromstring(svg)
