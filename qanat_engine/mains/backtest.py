@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qanat_engine.feedback import Feedback
+from qanat_engine.mains.ageing import fit_ageing
 from qanat_engine.mains.forecast import MODELS, Forecaster, Options
 from qanat_engine.mains.network import History, Mains
+from qanat_engine.mains.new_main import NewMain
+from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.scoring import capture, deviance
 from qanat_engine.mains.training import Training, prepare
 from qanat_engine.translation import tr
@@ -21,7 +24,7 @@ _FEWEST_MAINS = 3
 class BackTest:
     """Forecasts for the `later` years, made from the `earlier` ones, for the mains watched in both.
 
-    `rates` holds each method's forecast at the split, and `drift` its factor for each later year.
+    `rates` holds each method's forecast for those years, and `drift` each main's factor in each of them.
     """
 
     mains: Mains
@@ -36,10 +39,10 @@ class BackTest:
         return self.later.breaks.sum(axis=1)
 
     def expected(self, method: str) -> np.ndarray:
-        return self.rates[method] * self.mains.km * (self.later.watched @ self.drift)
+        return self.rates[method] * self.mains.km * (self.later.watched * self.drift).sum(axis=1)
 
     def expected_by_year(self, method: str) -> np.ndarray:
-        return (self.rates[method] * self.mains.km) @ self.later.watched * self.drift
+        return (self.rates[method] * self.mains.km) @ (self.later.watched * self.drift)
 
     def deviance(self, method: str) -> float:
         return deviance(self.observed, self.expected(method))
@@ -89,7 +92,24 @@ def fit_forecaster(mains: Mains, history: History, options: Options, feedback: F
                 count=FEWEST_BREAKS,
             )
         )
-    return Fit(Forecaster.fit(training, members, options, feedback.part(0.6, 1)), method, training, test)
+    forecaster = Forecaster.fit(training, members, options, feedback.part(0.6, 1))
+    rates = np.mean(list(_member_rates(forecaster, training).values()), axis=0)
+    projection = _course(training).levelled(training.mains, training.coded, training.history, rates)
+    forecaster = replace(forecaster, projection=projection, new_main=NewMain.fit(training, projection))
+    return Fit(forecaster, method, training, test)
+
+
+def _member_rates(forecaster: Forecaster, training: Training) -> dict[str, np.ndarray]:
+    return {
+        name: model.rates(training.coded, model.remember(training.record))
+        for name, model in forecaster.members.items()
+    }
+
+
+def _course(training: Training) -> Projection:
+    return Projection.fit(
+        fit_ageing(training), training.mains, training.coded, training.history, training.plain_rates
+    )
 
 
 def back_test(
@@ -101,20 +121,23 @@ def back_test(
     if held_out == 0:
         return None
     split = int(recorded[-held_out])
-    rows = np.flatnonzero(history.watched[:, :split].any(axis=1) & history.watched[:, split:].any(axis=1))
-    mains, history = mains.take(rows), history.take(rows)
+    known = np.flatnonzero(history.watched[:, :split].any(axis=1))
+    mains, history = mains.take(known), history.take(known)
     earlier, later = history.first(split), history.after(split)
+    rows = np.flatnonzero(later.ever_watched)
     if len(rows) < _FEWEST_MAINS or min(earlier.breaks.sum(), later.breaks.sum()) < FEWEST_BREAKS:
         return None
     training = prepare(mains, earlier)
-    forecaster = Forecaster.fit(training, methods, options, feedback)
+    forecaster, course = Forecaster.fit(training, methods, options, feedback), _course(training)
+    classes = course.ageing.classes(training.coded[rows])
+    growth = course.growth(mains.laid[rows], classes, np.arange(later.years) + 0.5).T
+    mean_growth = growth.mean(axis=1)
     rates = {
-        name: model.rates(training.coded, model.remember(training.record))
-        for name, model in forecaster.members.items()
+        name: own[rows] * mean_growth * course.levelled(mains, training.coded, earlier, own).factor
+        for name, own in _member_rates(forecaster, training).items()
     }
-    test = BackTest(
-        mains, earlier, later, forecaster, training.timeline.drift(later.start, later.years), rates
-    )
+    drift = growth / mean_growth[:, None]
+    test = BackTest(mains.take(rows), earlier.take(rows), later.take(rows), forecaster, drift, rates)
     if len(methods) > 1:
         rates["blend"] = np.mean([rates[name] for name in test.ranking()[:2]], axis=0)
     return test

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,8 +11,11 @@ from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.mains.network import History, Mains, watched_shares
 from qanat_engine.mains.record_years import find_record_years
+from qanat_engine.mains.retirement import UNDATED
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
+
+_TELLING_LOSS = 0.02
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ def rows_by_id(ids: np.ndarray) -> dict[str, list[int]]:
 
 
 def read_history(mains: Mains, ids: np.ndarray, log: Table, fields: LogFields, feedback: Feedback) -> History:
-    """Breaks outside the record years, on no known main, or older than their main are left out."""
+    """Breaks outside the record years, on no known main, or outside its service are left out."""
     if not (fields.id and fields.date):
         raise InputError(tr("Choose the break log's fields for the main's id and for the date."))
     if not any(ids):
@@ -59,16 +62,52 @@ def read_history(mains: Mains, ids: np.ndarray, log: Table, fields: LogFields, f
             tr("{count} breaks lie outside the years of records and were left out.", count=outside)
         )
     rows = rows_by_id(ids)
-    _warn_of_ids(ids, rows, feedback)
+    _warn_of_ids(ids, rows, mains.in_service, feedback)
     named, times = _on_known_mains(named[inside], times[inside], rows, log, fields)
-    watched = watched_shares(mains.laid, record.opens, record.closes)
+    pieces = [rows[main] for main in named]
+    retired = _retirement_years(mains, pieces, times, record.start, record.end, feedback)
+    watched = (
+        watched_shares(mains.laid, record.opens, np.fmin(record.closes, retired[:, None])) * record.seasons
+    )
     watched[[main is None for main in ids]] = 0
-    history = History(record.start, np.zeros_like(watched), watched)
-    _count_breaks(history, mains, [rows[main] for main in named], times, feedback)
+    logged = int((inside | ~dated).sum())
+    history = History(record.start, np.zeros_like(watched), watched, 1 - len(times) / logged)
+    _count_breaks(history, replace(mains, retired=retired), pieces, times, feedback)
+    if (dropped := logged - round(history.breaks.sum())) >= _TELLING_LOSS * logged:
+        feedback.doubt(
+            tr(
+                "{count:,} of {total:,} breaks ({share:.0%}) were left out, so rates may be too low.",
+                count=dropped,
+                total=logged,
+                share=dropped / logged,
+            )
+        )
     return history
 
 
-def _warn_of_ids(ids: np.ndarray, rows: dict[str, list[int]], feedback: Feedback) -> None:
+def _retirement_years(
+    mains: Mains, pieces: list[list[int]], times: np.ndarray, start: float, end: float, feedback: Feedback
+) -> np.ndarray:
+    """A main retired at an unknown time is given half of the time from its last break to the log's end."""
+    retired = np.full(len(mains), np.nan) if mains.retired is None else mains.retired
+    undated = retired == UNDATED
+    if not undated.any():
+        return retired
+    last = np.fmax(mains.laid, start)
+    np.maximum.at(last, np.concatenate(pieces), np.repeat(times, [len(rows) for rows in pieces]))
+    feedback.warn(
+        tr(
+            "{count} retired mains have no date of retirement. Each was taken to have served until halfway "
+            "between its last break, or the start of the records, and their end.",
+            count=int(undated.sum()),
+        )
+    )
+    return np.where(undated, (last + end) / 2, retired)
+
+
+def _warn_of_ids(
+    ids: np.ndarray, rows: dict[str, list[int]], in_service: np.ndarray, feedback: Feedback
+) -> None:
     if unnamed := len(ids) - sum(map(len, rows.values())):
         feedback.warn(
             tr(
@@ -76,7 +115,7 @@ def _warn_of_ids(ids: np.ndarray, rows: dict[str, list[int]], feedback: Feedback
                 count=unnamed,
             )
         )
-    if shared := [main for main, pieces in rows.items() if len(pieces) > 1]:
+    if shared := [main for main, pieces in rows.items() if len(pieces) > 1 and in_service[pieces].sum() > 1]:
         feedback.warn(
             tr(
                 "{count} ids belong to several features ({ids}). They were taken as pieces of one main, and "
@@ -124,10 +163,15 @@ def _count_breaks(
     # A log of bare years cannot tell whether a break came before a laying date in the same year.
     bare_years = not (times % 1).any()
     latest = times + 1 - 1e-9 if bare_years else times
-    km = mains.km[row] * (~(latest[event] < mains.laid[row]) & (history.watched[row, year] > 0))
+    gone = np.zeros(len(row), dtype=bool) if mains.retired is None else times[event] >= mains.retired[row]
+    km = mains.km[row] * (~(latest[event] < mains.laid[row]) & ~gone & (history.watched[row, year] > 0))
     whole = np.bincount(event, km)
     np.add.at(history.breaks, (row, year), km / np.where(whole > 0, whole, 1)[event])
-    if older := int((whole == 0).sum()):
+    if later := int(((whole == 0) & (np.bincount(event, gone) > 0)).sum()):
+        feedback.warn(
+            tr("{count} breaks are dated after their main was retired, and were left out.", count=later)
+        )
+    if older := int((whole == 0).sum()) - later:
         feedback.warn(
             tr(
                 "{count} breaks are older than their main and were left out. They probably belong to the "

@@ -34,7 +34,7 @@ def partial_effects(forecaster: Forecaster, training: Training) -> list[Effect]:
     # Evenly spaced along the network's length, so each sampled main stands for the same km.
     rows = np.searchsorted(np.cumsum(km), (np.arange(_SAMPLE) + 0.5) / _SAMPLE * km.sum())
     coded = training.coded[rows]
-    usual = forecaster.rates(coded, forecaster.blank_memory(_SAMPLE), end, 1).mean()
+    usual = forecaster.rates(coded, forecaster.blank_memory(_SAMPLE)).mean()
     effects = []
     for column, item in enumerate(forecaster.inputs):
         if item.categories:
@@ -43,6 +43,6 @@ def partial_effects(forecaster: Forecaster, training: Training) -> list[Effect]:
             values = np.unique(weighted_quantiles(item.values(training.mains, end), km, _SHARES))
         changed = np.tile(coded, (len(values), 1))
         changed[:, column] = np.repeat(item.code(values), _SAMPLE)
-        rates = forecaster.rates(changed, forecaster.blank_memory(len(changed)), end, 1)
+        rates = forecaster.rates(changed, forecaster.blank_memory(len(changed)))
         effects.append(Effect(item, values, rates.reshape(len(values), -1).mean(axis=1) / usual))
     return sorted(effects, key=lambda effect: -effect.span)

@@ -14,6 +14,8 @@ from qanat_engine.mains.neighbours import Neighbours
 from qanat_engine.mains.network import History, Mains
 from qanat_engine.mains.neural.evolution import Settings
 from qanat_engine.mains.neural.model import Neural
+from qanat_engine.mains.new_main import NewMain
+from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.regression import Regression
 from qanat_engine.mains.training import Record, Timeline, Training
 from qanat_engine.translation import tr
@@ -47,11 +49,13 @@ class Options:
 
 @dataclass(frozen=True)
 class Forecaster:
-    """Forecasts the mean of its `members`' rates."""
+    """Forecasts the mean of its `members`' rates. A version 1 model has no `projection` and no `new_main`."""
 
     inputs: list[Input]
     timeline: Timeline
     members: dict[str, Model]
+    projection: Projection | None = None
+    new_main: NewMain | None = None
 
     @classmethod
     def fit(
@@ -80,7 +84,6 @@ class Forecaster:
         """For mains whose record is unknown, which is not the same as a record without breaks."""
         return {name: np.tile(model.blank_memory(), (count, 1)) for name, model in self.members.items()}
 
-    def rates(self, coded: np.ndarray, memory: Memory, start: float, horizon: int) -> np.ndarray:
-        """Breaks per km and year, averaged over `horizon` years from `start`."""
-        each = [model.rates(coded, memory[name]) for name, model in self.members.items()]
-        return np.mean(each, axis=0) * self.timeline.drift(start, horizon).mean()
+    def rates(self, coded: np.ndarray, memory: Memory) -> np.ndarray:
+        """Breaks per km and year at the end of the training records, at the level of all their years."""
+        return np.mean([model.rates(coded, memory[name]) for name, model in self.members.items()], axis=0)

@@ -13,12 +13,13 @@ from qanat_engine.errors import InputError
 from qanat_engine.feedback import examples
 from qanat_engine.mains.inputs import MOST_CATEGORIES, Input
 from qanat_engine.mains.network import Mains
+from qanat_engine.mains.retirement import read_retired, warn_of_unread_status
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
 NOMINAL_LENGTH_M = 100.0
 _DIAMETER_NAME = re.compile(r"diam|size|^dn|^dia$|durchm|nennw|قطر")
-_OWN_RESULTS = {"rate", "exp_breaks", "pof"}
+_OWN_RESULTS = {"rate", "exp_breaks", "pof", "rate_now", "rate_new", "past_brks", "last_brk", "econ_year"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class MainFields:
     street: str | None = None
     factors: list[str] = field(default_factory=list)
     length_unit: str = "m"
+    zone: str | None = None
+    retired: str | None = None
 
 
 def read_mains(pipes: Table, fields: MainFields, usual_length_m: float | None = None) -> Mains:
@@ -41,12 +44,29 @@ def read_mains(pipes: Table, fields: MainFields, usual_length_m: float | None = 
         )
     centres = shapely.centroid(pipes.geometries)
     xy = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
+    laid = pipes.years(fields.installed) if fields.installed else np.full(len(pipes), np.nan)
     return Mains(
         km=_lengths_m(pipes, fields, usual_length_m) / 1000,
-        laid=pipes.years(fields.installed) if fields.installed else np.full(len(pipes), np.nan),
+        laid=laid,
         xy=xy if np.isfinite(xy).any() else None,
         streets=pipes.categories(fields.street) if fields.street else None,
+        retired=_read_retired(pipes, fields, laid),
     )
+
+
+def _read_retired(pipes: Table, fields: MainFields, laid: np.ndarray) -> np.ndarray | None:
+    if not fields.retired:
+        warn_of_unread_status(pipes)
+        return None
+    retired = read_retired(pipes, fields.retired, laid)
+    if count := int((~np.isnan(retired)).sum()):
+        pipes.feedback.assume(
+            tr(
+                "{count} mains are retired. Their breaks inform the model, but they get no forecast.",
+                count=count,
+            )
+        )
+    return retired
 
 
 def read_ids(pipes: Table, fields: MainFields) -> np.ndarray:
@@ -112,9 +132,12 @@ def warn_of_undated(mains: Mains, pipes: Table) -> None:
 
 def with_factors(mains: Mains, pipes: Table, fields: MainFields) -> Mains:
     """Add the factors to train on. Length and age are inputs already, and an id explains nothing."""
-    taken = {pipes.find(name) for name in (fields.id, fields.length, fields.installed) if name}
+    taken = {
+        pipes.find(name) for name in (fields.id, fields.length, fields.installed, fields.retired) if name
+    }
+    zone = pipes.require(fields.zone) if fields.zone else None
     factors = {}
-    for name in dict.fromkeys(pipes.require(name) for name in fields.factors):
+    for name in dict.fromkeys(pipes.require(name) for name in (*fields.factors, zone) if name):
         if name in taken:
             continue
         if name.lower() in _OWN_RESULTS:
@@ -124,7 +147,9 @@ def with_factors(mains: Mains, pipes: Table, fields: MainFields) -> Mains:
                     field=name,
                 )
             )
-        factors[name] = _read_factor(pipes, name, pipes.is_numeric(name) or pipes.is_date(name))
+        # Zones are often numbered, but their numbers are names.
+        numeric = name != zone and (pipes.is_numeric(name) or pipes.is_date(name))
+        factors[name] = _read_factor(pipes, name, numeric)
         classes = set(factors[name]) - {None} if factors[name].dtype == object else set()
         if len(classes) > MOST_CATEGORIES:
             pipes.feedback.warn(

@@ -13,7 +13,8 @@ class Mains:
 
     `km` is positive. `laid` is a decimal year, NaN where unknown. Each of the `factors` is a float array
     (NaN missing) or an object array of text (None missing). `xy` is the midpoint in metres (NaN missing),
-    and `streets` holds any label that neighbours share.
+    and `streets` holds any label that neighbours share. `retired` is the decimal year in which a main left
+    service: NaN if it has not, and minus infinity if it has at an unknown time.
     """
 
     km: np.ndarray
@@ -21,6 +22,11 @@ class Mains:
     factors: dict[str, np.ndarray] = field(default_factory=dict)
     xy: np.ndarray | None = None
     streets: np.ndarray | None = None
+    retired: np.ndarray | None = None
+
+    @property
+    def in_service(self) -> np.ndarray:
+        return np.ones(len(self), dtype=bool) if self.retired is None else np.isnan(self.retired)
 
     def __len__(self) -> int:
         return len(self.km)
@@ -32,6 +38,7 @@ class Mains:
             {name: values[rows] for name, values in self.factors.items()},
             None if self.xy is None else self.xy[rows],
             None if self.streets is None else self.streets[rows],
+            None if self.retired is None else self.retired[rows],
         )
 
 
@@ -40,12 +47,14 @@ class History:
     """Breaks per main and year, and the share of each year in which a break would have been recorded.
 
     Both arrays have a row per main and a column per year from `start` (a decimal year). `watched` is 0
-    before a main was laid and in years without records. Counts are fractional where features share an id.
+    outside a main's service and in years without records. Counts are fractional where features share an id.
+    `lost` is the share of the log's breaks that had no date or no known main.
     """
 
     start: float
     breaks: np.ndarray
     watched: np.ndarray
+    lost: float = 0.0
 
     @classmethod
     def from_events(
@@ -69,6 +78,12 @@ class History:
     @property
     def ever_watched(self) -> np.ndarray:
         return self.watched.sum(axis=1) > 0
+
+    def past(self) -> np.ndarray:
+        """A row per main: its number of breaks, and the start of the year of its last (NaN if none)."""
+        counts = self.breaks.sum(axis=1)
+        last = self.end - 1 - (self.breaks[:, ::-1] > 0).argmax(axis=1)
+        return np.column_stack([counts, np.where(counts > 0, last, np.nan)])
 
     def first(self, years: int) -> History:
         return replace(self, breaks=self.breaks[:, :years], watched=self.watched[:, :years])

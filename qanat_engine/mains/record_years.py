@@ -18,15 +18,20 @@ _TELLING_SILENCE = 8
 _SHORTEST_SILENCE_YEARS = 0.25
 # One calendar day falls at a slightly different share of a leap year.
 _LEAP_SLACK_YEARS = 1.5 / 365
+_LONGEST_QUIET_YEARS = 4
 
 
 @dataclass(frozen=True)
 class RecordYears:
-    """For each year from `start`, the decimal years between which records were kept (equal if none were)."""
+    """For each year from `start`, the decimal years between which records were kept (equal if none were).
+
+    `seasons` weighs a part of a year by how busy that season is in the other years.
+    """
 
     start: float
     opens: np.ndarray
     closes: np.ndarray
+    seasons: np.ndarray
 
     @property
     def end(self) -> float:
@@ -65,14 +70,43 @@ def find_record_years(
     usual = float(np.median(np.repeat(counts, counts)))
     thin = (counts < usual / 5) & (usual >= 2 * _TELLING_SILENCE)
     sound = np.flatnonzero(~thin & (counts > 0))
-    first, last = (sound[0] if from_year is None else 0), (sound[-1] if to_year is None else years - 1)
+    kept_until, sudden = _follow_fall(counts, int(sound[-1]))
+    thin[sound[-1] : kept_until + 1] = False
+    if sudden is not None:
+        feedback.doubt(
+            tr(
+                "Breaks fall abruptly in {year} and stay low. If the log is incomplete from then on, the "
+                "forecast is far too low.",
+                year=year_label(start) + sudden,
+            )
+        )
+    first, last = (sound[0] if from_year is None else 0), (kept_until if to_year is None else years - 1)
     start, counts, thin = start + int(first), counts[first : last + 1], thin[first : last + 1]
     opens = start + np.arange(len(counts))
     silent = _silent_years(counts) | (thin & (counts == 0) & _beyond_the_log(counts))
-    record = RecordYears(start, opens, np.where(silent, opens, opens + 1))
+    record = RecordYears(start, opens, np.where(silent, opens, opens + 1), np.ones(len(opens)))
     _trim_part_years(record, times[(times >= start) & (times < record.end)], counts, feedback)
     _tell(record, silent, thin & ~silent, from_year is None or to_year is None, feedback)
     return record
+
+
+def _follow_fall(counts: np.ndarray, last: int) -> tuple[int, int | None]:
+    """The last year of a log that goes on at a low level after the year `last`, and that of a sudden drop.
+
+    A fall is real if it is gradual or lasts. A few stray dates, or the first days of a year, are neither.
+    """
+    sudden = None
+    for year in (np.flatnonzero(counts[last + 1 :]) + last + 1).tolist():
+        before = counts[max(last - 2, 0) : last + 1].mean() if sudden is None else counts[last]
+        if before >= 2 * _TELLING_SILENCE and counts[year] < before / 5:
+            following = counts[year : year + 3]
+            if len(following) < 3 or following.min() < 2:
+                break
+            sudden = year
+        elif year - last > _LONGEST_QUIET_YEARS:
+            break
+        last = year
+    return last, sudden
 
 
 def _window(times: np.ndarray, from_year: int | None, to_year: int | None) -> tuple[float, int]:
@@ -118,10 +152,17 @@ def _trim_part_years(record: RecordYears, times: np.ndarray, counts: np.ndarray,
     )
     if head:
         record.opens[first] += head
+        record.seasons[first] = _season(within[years != first], head)
         _tell_part_year(record, first, feedback)
     if tail:
         record.closes[last] -= tail - 1 / 365
+        record.seasons[last] = _season(1 - within[years != last], tail)
         _tell_part_year(record, last, feedback)
+
+
+def _season(within: np.ndarray, blank: float) -> float:
+    """How busy the year is after the share `blank` of it, against the whole year."""
+    return float(((within >= blank).sum() + 1) / (len(within) * (1 - blank) + 1))
 
 
 def _blank_start(within: np.ndarray, own: np.ndarray, years: int) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,18 +12,22 @@ import numpy as np
 from qanat_engine import saved
 from qanat_engine.feedback import Feedback
 from qanat_engine.mains.forecast import MODELS, Forecaster, Memory
+from qanat_engine.mains.future import Future
 from qanat_engine.mains.inputs import Input
 from qanat_engine.mains.inventory import MainFields
 from qanat_engine.mains.network import Mains
+from qanat_engine.mains.new_main import NewMain
+from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.training import Timeline
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
-FORMAT, VERSION = "Qanat break-rate model", 1
+FORMAT, VERSION = "Qanat break-rate model", 2
 
 
 @dataclass(frozen=True)
 class SavedModel:
-    """`ids`, `km`, `laid` and the rows of `memory` describe the mains that it was trained on."""
+    """`ids`, `km`, `laid` and the rows of `memory` and `past` describe the mains that it was trained on."""
 
     forecaster: Forecaster
     fields: MainFields
@@ -32,8 +36,11 @@ class SavedModel:
     km: np.ndarray
     laid: np.ndarray
     memory: Memory
+    past: np.ndarray
+    trust: Trust
 
     def dump(self) -> str:
+        projection, new_main = self.forecaster.projection, self.forecaster.new_main
         content = {
             "inputs": [asdict(item) for item in self.forecaster.inputs],
             "timeline": asdict(self.forecaster.timeline),
@@ -44,6 +51,10 @@ class SavedModel:
             "km": _listed(self.km),
             "laid": _listed(self.laid),
             "memory": {name: _listed(values) for name, values in self.memory.items()},
+            "projection": projection and asdict(projection),
+            "new_main": new_main and asdict(new_main),
+            "past": _listed(self.past),
+            "trust": asdict(self.trust),
         }
         return saved.dump(FORMAT, VERSION, content)
 
@@ -58,29 +69,49 @@ class SavedModel:
         forecaster = Forecaster(inputs, Timeline(**content["timeline"]), members)
         ids = np.array(content["ids"], dtype=object)
         km, laid = (np.array(content[name], dtype=float).reshape(len(ids)) for name in ("km", "laid"))
+        past, trust = np.full((len(ids), 2), np.nan), Trust("untested")
+        if version > 1:
+            projection, new_main = (
+                Projection.restore(content["projection"]),
+                NewMain.restore(content["new_main"]),
+            )
+            forecaster = replace(forecaster, projection=projection, new_main=new_main)
+            past = np.array(content["past"], dtype=float).reshape(past.shape)
+            trust = Trust() & Trust(content["trust"]["level"], tuple(content["trust"]["doubts"]))
         memory = {
             name: np.array(content["memory"][name], dtype=float).reshape(blank.shape)
             for name, blank in forecaster.blank_memory(len(ids)).items()
         }
         # A model whose parts do not fit together fails here, and is reported as damaged.
-        trial = (
-            forecaster.rates(np.zeros((1, len(inputs))), forecaster.blank_memory(1), 0, 1)
-            if members
-            else np.nan
-        )
+        coded = np.zeros((1, len(inputs)))
+        trial = forecaster.rates(coded, forecaster.blank_memory(1)) if members else np.full(1, np.nan)
+        if version > 1:
+            future = Future.of(forecaster, Mains(np.ones(1), np.full(1, np.nan)), coded, trial)
+            trial = future.now + future.new
         if not np.isfinite(trial).all():
             raise ValueError
         return cls(
-            forecaster, MainFields(**content["fields"]), int(content["horizon"]), ids, km, laid, memory
+            forecaster,
+            MainFields(**content["fields"]),
+            int(content["horizon"]),
+            ids,
+            km,
+            laid,
+            memory,
+            past,
+            trust,
         )
 
-    def recall(self, mains: Mains, ids: np.ndarray, feedback: Feedback) -> Memory:
-        """The memory of these mains. An id is not enough: another town or a relaid main can share it."""
+    def rows_of(self, mains: Mains, ids: np.ndarray) -> np.ndarray:
+        """Each main's row here, or -1. An id is not enough: another town or a relaid main can share it."""
         positions = {key: row for row, key in enumerate(_keys(self.ids)) if key[0] is not None}
         rows = np.array([positions.get(key, -1) for key in _keys(ids)])
         same_date = np.isclose(mains.laid, self.laid[rows], rtol=0, atol=0.999, equal_nan=True)
         known = (rows >= 0) & same_date & np.isclose(mains.km, self.km[rows], rtol=0.02, atol=1e-4)
-        memory = self.forecaster.blank_memory(len(mains))
+        return np.where(known, rows, -1)
+
+    def recall(self, rows: np.ndarray, feedback: Feedback) -> Memory:
+        known, memory = rows >= 0, self.forecaster.blank_memory(len(rows))
         for name, values in memory.items():
             values[known] = self.memory[name][rows[known]]
         if not known.all() and any(values.size for values in memory.values()):
@@ -90,7 +121,7 @@ class SavedModel:
                     "and laying date. They are forecast without a break history: give their break log to "
                     "use it.",
                     count=int((~known).sum()),
-                    total=len(mains),
+                    total=len(rows),
                 )
             )
         return memory

@@ -1,0 +1,69 @@
+"""How far a break forecast can be trusted, judged by its back-test."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qanat_engine.mains.backtest import BackTest
+from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
+
+_TENTH = np.array([0.1])
+_TOTALS_TOLERANCE = 0.25
+# With fewer later breaks, even a good ranking often fails to show itself.
+_TELLING_BREAKS = 30
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Shares of the later breaks on the worst tenth of the length, by the method and by the best simple rule.
+
+    `area` is the mean share over all cut-offs, which is a half by chance.
+    """
+
+    share: float
+    simple: float
+    area: float
+    expected: float
+    observed: float
+
+    @classmethod
+    def of(cls, test: BackTest, method: str) -> Verdict:
+        rates = test.rates[method]
+        return cls(
+            float(test.capture(rates, _TENTH)[0]),
+            max(float(test.capture(scores, _TENTH)[0]) for scores in test.simple_scores().values()),
+            float(test.capture(rates, (np.arange(200) + 0.5) / 200).mean()),
+            float(test.expected(method).sum()),
+            float(test.observed.sum()),
+        )
+
+    @property
+    def margin(self) -> float:
+        """Two standard errors of `share`."""
+        return 2 * float(np.sqrt(max(self.share * (1 - self.share), 0.09) / self.observed))
+
+    def trust(self) -> Trust:
+        trust = self._ranking_trust()
+        miss = abs(self.expected - self.observed)
+        if miss > max(_TOTALS_TOLERANCE * self.observed, 2 * np.sqrt(self.expected)):
+            doubt = tr(
+                "The back-test forecast {expected:,.0f} breaks where {observed:,.0f} occurred.",
+                expected=self.expected,
+                observed=self.observed,
+            )
+            trust &= Trust("weak", (doubt,))
+        return trust
+
+    def _ranking_trust(self) -> Trust:
+        if self.share <= 0.1 + 2 * np.sqrt(0.09 / self.observed):
+            if self.observed < _TELLING_BREAKS:
+                return Trust("weak", (tr("There are too few breaks to show that the ranking beats chance."),))
+            if self.area > 0.5 + 2 * np.sqrt(1 / 12 / self.observed):
+                return Trust("weak", (tr("The ranking of the mains is only a little better than chance."),))
+            return Trust("none", (tr("The ranking of the mains is no better than chance."),))
+        if self.share < self.simple - self.margin:
+            return Trust("weak", (tr("Ranking by age or by past breaks did better than this method."),))
+        return Trust()
