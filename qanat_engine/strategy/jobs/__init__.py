@@ -1,0 +1,1 @@
+"""What the strategy algorithm calls: a request in, a result out."""
