@@ -11,9 +11,14 @@ class Algorithm(QanatAlgorithm[Timing]):
 
     def looks(self, request: Timing) -> Looks:
         now = datetime.date.today().year
-        classes = [(f'"renew_year" > {now + 25}', tr("Renew after {year}", year=now + 25))]
+        economic = bool(request.model) or request.breaks is not None
+        year = '"econ_year"' if economic else '"renew_year"'
+        classes = [(f"{year} > {now + 25}", tr("Renew after {year}", year=now + 25))]
         for first, last in ((now + 11, now + 25), (now + 1, now + 10)):
             label = tr("Renew from {first} to {last}", first=first, last=last)
-            classes.append((f'"renew_year" >= {first} AND "renew_year" <= {last}', label))
-        style = styles.rules([*classes, (f'"renew_year" <= {now}', tr("Renewal is due"))], tr("No answer"))
+            classes.append((f"{year} >= {first} AND {year} <= {last}", label))
+        classes.append((f"{year} <= {now}", tr("Renewal is due")))
+        if economic:
+            classes.insert(0, ("\"econ_note\" = 'not within 100 years'", tr("Not within 100 years")))
+        style = styles.rules(classes, tr("No answer"))
         return {"OUTPUT": style}

@@ -72,7 +72,7 @@ class _Curve:
 
 
 def fit_ageing(training: Training) -> Ageing:
-    """Each year of records has a level of its own, so hard winters and better upkeep are not taken for age."""
+    """Each year of records has a level of its own, so winters and upkeep are not taken for age."""
     mains = training.mains
     dated = ~np.isnan(mains.laid)
     ages = training.history.end - mains.laid[dated]
@@ -152,7 +152,7 @@ def _fit_curve(cells: _Cells, size: int, offset: float, class_spread: float) -> 
 
 
 def _scatter(cells: _Cells, fitted: np.ndarray) -> float:
-    """Good and bad decades of laying stray from any smooth curve, and make it less sure than counts suggest."""
+    """Good and bad decades of laying stray from any smooth curve, which makes it less sure."""
     cohorts = np.unique(cells.classes * 10_000 + cells.laid // _COHORT_YEARS, return_inverse=True)[1]
     seen, due = np.bincount(cohorts, cells.breaks), np.bincount(cohorts, fitted)
     telling = due >= 1

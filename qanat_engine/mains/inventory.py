@@ -55,10 +55,11 @@ def read_mains(pipes: Table, fields: MainFields, usual_length_m: float | None = 
 
 
 def _read_retired(pipes: Table, fields: MainFields, laid: np.ndarray) -> np.ndarray | None:
-    if not fields.retired:
+    name = fields.retired or pipes.find("is_retired")
+    if not name:
         warn_of_unread_status(pipes)
         return None
-    retired = read_retired(pipes, fields.retired, laid)
+    retired = read_retired(pipes, name, laid)
     if count := int((~np.isnan(retired)).sum()):
         pipes.feedback.assume(
             tr(
@@ -67,6 +68,14 @@ def _read_retired(pipes: Table, fields: MainFields, laid: np.ndarray) -> np.ndar
             )
         )
     return retired
+
+
+def diameter_field(pipes: Table) -> str | None:
+    """For steps that take a result layer, when the user chose none."""
+    name = next((name for name in pipes.field_names if _DIAMETER_NAME.search(fold(name))), None)
+    if name:
+        pipes.feedback.assume(tr("Diameters were read from field “{field}”.", field=name))
+    return name
 
 
 def read_ids(pipes: Table, fields: MainFields) -> np.ndarray:

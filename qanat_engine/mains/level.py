@@ -53,8 +53,8 @@ class Level:
     """The level rests on the last `window` recorded years.
 
     `pace` (0 to 1) is the part of the mains' ageing that recent totals bear out, and `trend` any clear
-    yearly fall in their logarithm, or rise beyond ageing. The rest are variances of that logarithm: the level's own
-    `error`, its `wander` in a year, and one year's `weather`.
+    yearly fall in their logarithm, or rise beyond ageing. The rest are variances of that logarithm: the
+    level's own `error`, its `wander` in a year, and one year's `weather`.
     """
 
     window: int
@@ -154,7 +154,7 @@ def _slope(times: np.ndarray, breaks: np.ndarray, due: np.ndarray) -> tuple[floa
 
 
 def _weather(totals: Totals) -> float:
-    """How far a year strays from the one before, beyond chance. Few years say little, so a usual value helps."""
+    """How far a year strays from the one before, beyond chance. A short log leans on a usual value."""
     recent = totals[-2 * _LAST_YEARS :]
     counts = recent.breaks + 0.5
     steps = np.diff(np.log(counts / recent.aged)) ** 2 - 1 / counts[1:] - 1 / counts[:-1]

@@ -79,11 +79,11 @@ class History:
     def ever_watched(self) -> np.ndarray:
         return self.watched.sum(axis=1) > 0
 
-    def past(self) -> np.ndarray:
-        """A row per main: its number of breaks, and the start of the year of its last (NaN if none)."""
-        counts = self.breaks.sum(axis=1)
-        last = self.end - 1 - (self.breaks[:, ::-1] > 0).argmax(axis=1)
-        return np.column_stack([counts, np.where(counts > 0, last, np.nan)])
+    def past(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each main's breaks (NaN if it was never watched), and the year of its last (NaN if none)."""
+        counts = np.where(self.ever_watched, self.breaks.sum(axis=1), np.nan)
+        last = int(self.start) + self.years - 1 - (self.breaks[:, ::-1] > 0).argmax(axis=1)
+        return counts, np.where(counts > 0, last, np.nan)
 
     def first(self, years: int) -> History:
         return replace(self, breaks=self.breaks[:, :years], watched=self.watched[:, :years])

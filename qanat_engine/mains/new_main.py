@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from qanat_engine.feedback import Feedback
 from qanat_engine.mains.inputs import Input, weighted_quantiles
 from qanat_engine.mains.poisson import Design
 from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.training import Training
 from qanat_engine.reading.table import fold
+from qanat_engine.translation import tr
 
 # Breaks per km and year, for a network with no young mains to judge by.
 USUAL_NEW_RATE = 0.02
@@ -63,12 +65,26 @@ class NewMain:
             coded[:, self.material[0]] = self.material[1]
         return coded
 
+    def plain_rates(self, coded: np.ndarray) -> np.ndarray:
+        return np.exp(self.design.matrix(coded) @ np.array(self.coefficients))
+
     def rates(self, coded: np.ndarray, projection: Projection) -> np.ndarray:
         """Breaks per km in the first year."""
         coded = self.relaid(coded)
-        young = np.exp(self.design.matrix(coded) @ np.array(self.coefficients))
+        young = self.plain_rates(coded)
         ages, classes = np.full(len(coded), self.age), projection.ageing.classes(coded)
         return self.factor * young * projection.worn(ages, classes, np.array([0.5 - self.age]))[0]
+
+
+def tell_of_new_mains(new_main: NewMain | None, feedback: Feedback) -> None:
+    if new_main and new_main.assumed:
+        feedback.warn(
+            tr(
+                "The records show no young mains, so new ones were taken to break {rate:g} times per km and "
+                "year on average. Edit the field rate_new if you know better.",
+                rate=USUAL_NEW_RATE,
+            )
+        )
 
 
 def _commonest_material(inputs: list[Input], coded: np.ndarray, km: np.ndarray) -> list[int] | None:

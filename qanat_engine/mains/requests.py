@@ -5,12 +5,27 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from .. import parameters as p
+from ..reading.text import fold
 from ..request import Request
 from ..translation import msg
 
 _IDS = ["main_id", "pipe_id", "watmainid", "asset_id", "id"]
 _MATERIALS = ["material", "mat"]
 _DIAMETERS = ["diameter", "diam", "dn", "pipe_size", "size"]
+ZONES = ("zone", "pressure_zone", "pressurezone", "press_zone", "pzone", "dma", "district", "منطقه", "زون")
+STREETS = ("street", "street_name", "streetname", "road", "road_name", "roadsegmentid", "خیابان")
+RETIREMENTS = (
+    *("retired", "retired_date", "date_retired", "retire_date", "year_retired", "retired_year"),
+    *("abandoned", "abandon_date", "date_abandoned", "abandoned_date", "removed", "date_removed"),
+)
+STATUSES = ("status", "lifecycle", "lifecyclestatus", "lifecycle_status", "life_cycle_status", "وضعیت")
+# Fields that are read, or that prompt a hint, without being chosen.
+_NOTICED = {fold(name) for name in (*ZONES, *STREETS, *RETIREMENTS, *STATUSES, "is_retired", "exp_breaks")}
+_TOTALS = {
+    "EXPECTED_BREAKS": msg("Expected breaks"),
+    "EXPECTED_LOW": msg("Breaks, lower limit"),
+    "EXPECTED_HIGH": msg("Breaks, upper limit"),
+}
 
 
 @p.frozen
@@ -29,6 +44,17 @@ class Inventory:
         likely=["laid", "installed", "installation_date", "year"],
         optional=True,
     )
+    retired_field: str | None = p.field(
+        msg("Year of retirement, or status"),
+        likely=RETIREMENTS,
+        optional=True,
+        help=msg(
+            "A year or date, yes or no, or a word such as “abandoned”. Retired mains lend their history."
+        ),
+    )
+
+    def also_reads(self, field: str) -> bool:
+        return fold(field) in _NOTICED
 
     def lines_use(self) -> p.Geometry:
         """With a length field the lines only find neighbours and draw the map."""
@@ -129,21 +155,27 @@ class BreakRate(Inventory, BreakLog, Request):
             "rate is breaks per km and year, exp_breaks the number expected in the years to forecast, and "
             "pof the probability of at least one. Use pof as the probability when working out risk."
         ),
+        msg(
+            "The level of breaks is that of recent years, and each main ages from there. Save the model if "
+            "you want each main's economic year, or a long-term budget."
+        ),
     )
     NUMBERS = {
-        "EXPECTED_BREAKS": msg("Expected breaks"),
+        **_TOTALS,
         "CAPTURE_10": msg("Back-test: share of breaks on the worst 10% of length"),
         "CAPTURE_20": msg("Back-test: share of breaks on the worst 20% of length"),
     }
-    TEXTS = {"METHOD_USED": msg("Method used")}
+    TEXTS = {"METHOD_USED": msg("Method used"), "TRUST": msg("How far to trust it")}
+    ADVANCED = ("from_year", "to_year", "horizon", "method")
     REQUIRED = ("id_field", "breaks")
 
     input: p.Layer = p.layer(msg("Mains"))
     factors: Sequence[str] = p.fields(
         msg("Factors besides length and age"), likely=[*_DIAMETERS, *_MATERIALS, "pressure"], optional=True
     )
+    zone_field: str | None = p.field(msg("Pressure zone or district"), likely=ZONES, optional=True)
     street_field: str | None = p.field(
-        msg("Street or block, whose mains are neighbours"), optional=True, advanced=True
+        msg("Street or block, whose mains are neighbours"), likely=STREETS, optional=True
     )
     horizon: int = p.integer(msg("Years to forecast"), 5, 1, 50)
     method: p.Choice[str] = p.choice(
@@ -183,7 +215,9 @@ class ApplyBreakRate(Inventory, BreakLog, Request):
             "use newer breaks, or those of other mains: the forecast then starts where that log ends."
         ),
     )
-    NUMBERS = {"EXPECTED_BREAKS": msg("Expected breaks")}
+    NUMBERS = _TOTALS
+    TEXTS = {"TRUST": msg("How far to trust it")}
+    ADVANCED = ("id_field", "length_field", "installed_field", "retired_field", "from_year", "to_year")
 
     input: p.Layer = p.layer(msg("Mains"), geometry="wanted", whole=True)
     model: p.File = p.file(msg("Break-rate model"), "json")
@@ -197,29 +231,45 @@ class Timing(Inventory, BreakLog, Request):
     TITLE = msg("Time leak detection and renewal")
     HELP = (
         msg(
-            "Finds, for each material, the age at which active leak detection becomes cheaper than repair "
-            "alone, and the age at which renewal becomes cheaper than both."
+            "Gives each main its economic year, econ_year: the first in which its forecast breaks, less "
+            "those of a new main, cost more than the yearly payment for replacing it. Choose the result of "
+            "“Forecast break rates” and the model that it saved."
         ),
         msg(
-            "It fits the line r = A + B T of breaks per effective km and year against age T. Give mains and "
-            "a break log, or type A and B if you have only summary figures. The costs start as those of the "
-            "Chalus study, in rials: replace them with your own, in any one currency."
+            "For each material, it also finds the ages at which leak detection and renewal start to pay, "
+            "from the line r = A + B T of breaks against age. Under Advanced, a break log, or A and B, can "
+            "take the model's place. The costs start as the Chalus study's, in rials: type your own."
         ),
         msg(
             "leak_age and renew_age are the material's ages, and leak_year and renew_year the years in which "
-            "each main reaches them. Where breaks do not clearly rise with age there is no answer, and the "
-            "notes say why."
+            "each main reaches them. leak_due is 1 where leak detection pays now. The notes say why an "
+            "answer is missing."
         ),
     )
     NUMBERS = {
         "LEAK_AGE": msg("Age to start leak detection (years)"),
         "RENEW_AGE": msg("Age to start renewal (years)"),
     }
+    ADVANCED = (
+        *("id_field", "length_field", "installed_field", "retired_field", "material_field"),
+        *("breaks", "break_id_field", "date_field", "from_year", "to_year"),
+        *("fit", "a", "b", "interest", "discount_rate"),
+    )
 
     input: p.OptionalLayer = p.layer(msg("Mains"), optional=True)
+    model: p.File = p.file(msg("Break-rate model"), "json", optional=True)
     material_field: str | None = p.field(msg("Material of each main"), likely=_MATERIALS, optional=True)
     diameter_field: str | None = p.field(msg("Diameter of each main"), likely=_DIAMETERS, optional=True)
     diameter_unit: p.Choice[str] = p.diameter_unit()
+    depth_field: str | None = p.field(
+        msg("Depth (m), if the costs go by depth"), optional=True, advanced=True
+    )
+    costs: p.OptionalLayer = p.layer(
+        msg("Table of costs per metre"),
+        whole=True,
+        optional=True,
+        help=msg("With the fields action, diameter and cost. Its rows for “replace” are used."),
+    )
     fit: p.Choice[str] = p.choice(
         msg("Fit the line to"),
         {
@@ -234,11 +284,27 @@ class Timing(Inventory, BreakLog, Request):
     )
     currency: str = p.text(msg("Name of the currency"), optional=True)
     repair_cost: float = p.number(msg("Cost of one repair"), 5120000, 0)
+    damage_cost: float = p.number(
+        msg("Damage and disruption of one break"),
+        0,
+        0,
+        help=msg("Roads, flooding, traffic and lost supply. It often exceeds the repair itself."),
+    )
     water_price: float = p.number(msg("Cost of 1 m³ of water"), 500, 0)
     survey_cost: float = p.number(msg("Cost of leak detection per km and year"), 1000000, 0)
     renewal_cost: float = p.number(msg("Cost of renewing 1 km of 150 mm main"), 200000000, 0)
     interest: float = p.number(msg("Yearly interest on the whole renewal cost (%)"), 25, 0)
     discount_rate: float = p.number(msg("Discount rate (%)"), 0, 0, 100)
+    annuity_rate: float | None = p.number(
+        msg("Cost of money for the economic year (%)"),
+        None,
+        0,
+        100,
+        optional=True,
+        advanced=True,
+        help=msg("Left empty, it is the discount rate, or 3% if that is 0."),
+    )
+    service_life: float = p.number(msg("Life of a new main (years)"), 80, 1, 300, advanced=True)
     water_loss: float = p.number(msg("Water that a break loses in a year (m³)"), 6240, 0, advanced=True)
     unreported_years: float = p.number(msg("Years that a break goes unreported"), 1, 0, 50, advanced=True)
     loss_share: float = p.number(msg("Share of the loss left under detection"), 0.5, 0, 1, advanced=True)
@@ -266,3 +332,11 @@ class Timing(Inventory, BreakLog, Request):
 
     def geometry(self, layer: str) -> p.Geometry:
         return self.lines_use() if layer == "input" else "unused"
+
+    def also_reads(self, field: str) -> bool:
+        """A model finds its own fields."""
+        return (
+            bool(self.model)
+            or fold(field) in ("rate_now", "rate_new", "fc_year")
+            or super().also_reads(field)
+        )

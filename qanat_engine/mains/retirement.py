@@ -9,17 +9,13 @@ import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import examples
+from qanat_engine.mains.requests import RETIREMENTS, STATUSES
 from qanat_engine.reading import calendars
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
 # The year of retirement of a main that is known only to be out of service.
 UNDATED = -np.inf
-FIELD_NAMES = (
-    *("retired", "retired_date", "date_retired", "retire_date", "year_retired", "retired_year"),
-    *("abandoned", "abandon_date", "date_abandoned", "abandoned_date", "removed", "date_removed"),
-)
-STATUS_NAMES = ("status", "lifecycle", "lifecyclestatus", "lifecycle_status", "life_cycle_status", "وضعیت")
 _OUT = re.compile(
     r"aband|^aban?$|^abn?d$|retir|remov|replaced|decomm|inactiv|disus|demol|outof|notin(use|serv)|"
     r"stillgel|ausserbetr|außerbetr|horsserv|buitengebr|fueradeserv|متروک|خارجاز|غیرفعال|جمعآوری"
@@ -52,10 +48,10 @@ def read_retired(pipes: Table, field: str, laid: np.ndarray) -> np.ndarray:
 
 def warn_of_unread_status(pipes: Table) -> None:
     """No field was chosen, yet one seems to mark retired mains."""
-    for name in filter(None, dict.fromkeys(map(pipes.find, (*FIELD_NAMES, *STATUS_NAMES)))):
+    for name in filter(None, dict.fromkeys(map(pipes.find, (*RETIREMENTS, *STATUSES)))):
         cells = {_squeezed(str(cell)) for cell in set(pipes.raw(name)) if cell}
         if any(_OUT.search(cell) or re.match(r"(19|20)\d\d", cell) for cell in cells) or (
-            pipes.find(*FIELD_NAMES) == name and cells & {"1", "10", "y", "yes", "true"}
+            pipes.find(*RETIREMENTS) == name and cells & {"1", "10", "y", "yes", "true"}
         ):
             pipes.feedback.doubt(
                 tr(

@@ -15,7 +15,7 @@ from qanat_engine.mains.forecast import MODELS, Forecaster, Memory
 from qanat_engine.mains.future import Future
 from qanat_engine.mains.inputs import Input
 from qanat_engine.mains.inventory import MainFields
-from qanat_engine.mains.network import Mains
+from qanat_engine.mains.network import History, Mains
 from qanat_engine.mains.new_main import NewMain
 from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.training import Timeline
@@ -27,7 +27,10 @@ FORMAT, VERSION = "Qanat break-rate model", 2
 
 @dataclass(frozen=True)
 class SavedModel:
-    """`ids`, `km`, `laid` and the rows of `memory` and `past` describe the mains that it was trained on."""
+    """`ids`, `km`, `laid` and the rows of `memory` and `history` describe the mains that it was trained on.
+
+    Version 1 held no history, no verdict and no ageing.
+    """
 
     forecaster: Forecaster
     fields: MainFields
@@ -36,7 +39,7 @@ class SavedModel:
     km: np.ndarray
     laid: np.ndarray
     memory: Memory
-    past: np.ndarray
+    history: History | None
     trust: Trust
 
     def dump(self) -> str:
@@ -53,7 +56,7 @@ class SavedModel:
             "memory": {name: _listed(values) for name, values in self.memory.items()},
             "projection": projection and asdict(projection),
             "new_main": new_main and asdict(new_main),
-            "past": _listed(self.past),
+            "history": self.history and _packed(self.history),
             "trust": asdict(self.trust),
         }
         return saved.dump(FORMAT, VERSION, content)
@@ -69,14 +72,14 @@ class SavedModel:
         forecaster = Forecaster(inputs, Timeline(**content["timeline"]), members)
         ids = np.array(content["ids"], dtype=object)
         km, laid = (np.array(content[name], dtype=float).reshape(len(ids)) for name in ("km", "laid"))
-        past, trust = np.full((len(ids), 2), np.nan), Trust("untested")
+        history, trust = None, Trust("untested")
         if version > 1:
             projection, new_main = (
                 Projection.restore(content["projection"]),
                 NewMain.restore(content["new_main"]),
             )
             forecaster = replace(forecaster, projection=projection, new_main=new_main)
-            past = np.array(content["past"], dtype=float).reshape(past.shape)
+            history = _unpacked(content["history"], len(ids))
             trust = Trust() & Trust(content["trust"]["level"], tuple(content["trust"]["doubts"]))
         memory = {
             name: np.array(content["memory"][name], dtype=float).reshape(blank.shape)
@@ -98,7 +101,7 @@ class SavedModel:
             km,
             laid,
             memory,
-            past,
+            history,
             trust,
         )
 
@@ -125,6 +128,27 @@ class SavedModel:
                 )
             )
         return memory
+
+
+def _packed(history: History) -> dict[str, Any]:
+    """Few mains break, and those laid on one day were watched alike."""
+    cells = np.flatnonzero(history.breaks)
+    digests = history.watched @ np.sqrt(np.arange(history.years) + np.pi)
+    _, first, pattern = np.unique(digests, return_index=True, return_inverse=True)
+    return {
+        "start": history.start,
+        "cells": cells.tolist(),
+        "breaks": history.breaks.ravel()[cells].tolist(),
+        "patterns": history.watched[first].tolist(),
+        "pattern": pattern.tolist(),
+    }
+
+
+def _unpacked(content: dict[str, Any], count: int) -> History:
+    watched = np.array(content["patterns"], dtype=float)[np.array(content["pattern"]).reshape(count)]
+    breaks = np.zeros(watched.size)
+    breaks[content["cells"]] = content["breaks"]
+    return History(float(content["start"]), breaks.reshape(watched.shape), watched)
 
 
 def _keys(ids: np.ndarray) -> list[tuple[str | None, int]]:

@@ -29,7 +29,7 @@ class Record:
 
 @dataclass(frozen=True)
 class Timeline:
-    """How rates moved over the recorded years: a `trend` in their logarithm, and a factor for a main's `first_year`.
+    """How rates moved in the records: a `trend` in their logarithm, and a factor for a main's `first_year`.
 
     Breaks in the year of laying are often faults of the work, or belong to the main that was replaced.
     They would otherwise be held against every young main for good.

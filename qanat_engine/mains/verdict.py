@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qanat_engine.mains.backtest import BackTest
+from qanat_engine.mains.backtest import BackTest, Fit
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust
 
@@ -14,6 +14,10 @@ _TENTH = np.array([0.1])
 _TOTALS_TOLERANCE = 0.25
 # With fewer later breaks, even a good ranking often fails to show itself.
 _TELLING_BREAKS = 30
+
+
+def fit_trust(fit: Fit) -> Trust:
+    return Verdict.of(fit.back_test, fit.method).trust() if fit.back_test else Trust("untested")
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,12 @@ class Comparison:
 
 
 def compare(
-    ageing: Ageing, km: np.ndarray, costs: np.ndarray, budgets: Sequence[float], years: int, feedback: Feedback
+    ageing: Ageing,
+    km: np.ndarray,
+    costs: np.ndarray,
+    budgets: Sequence[float],
+    years: int,
+    feedback: Feedback,
 ) -> Comparison:
     """With no `budgets`, some around the steady one. A range follows the same work under other ageing."""
     feedback.progress(0, tr("Finding the steady budget"))
@@ -83,7 +88,9 @@ def compare(
         amounts = yearly_amounts(works, costs), yearly_amounts(works, km)
         found[budget] = Scenario(budget, *amounts, middles[budget], low, high, first_km)
     return Comparison(
-        [found[budget] for budget in asked], None if steady is None else found[steady], _around(steady, steadies)
+        [found[budget] for budget in asked],
+        None if steady is None else found[steady],
+        _around(steady, steadies),
     )
 
 

@@ -6,59 +6,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
-from qanat_engine.mains import inventory
-from qanat_engine.mains.inventory import MainFields
-from qanat_engine.mains.jobs.shared import forecast_result, logged_history, main_fields
+from qanat_engine.mains.applying import Applied
+from qanat_engine.mains.forecast import Forecaster
+from qanat_engine.mains.future import Future
+from qanat_engine.mains.jobs import shared
+from qanat_engine.mains.network import History
+from qanat_engine.mains.outlook import Outlook
+from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.requests import ApplyBreakRate
 from qanat_engine.mains.saved_model import SavedModel
-from qanat_engine.reading.table import Table
 from qanat_engine.results import Result
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 
 def run(request: ApplyBreakRate, feedback: Feedback) -> Result:
     pipes, model = request.input, SavedModel.load(request.model)
-    forecaster, horizon = model.forecaster, request.horizon or model.horizon
-    names = _find_fields(pipes, model.fields, main_fields(request))
-    mains, ids = (
-        inventory.read_mains(pipes, names, float(np.median(model.km))),
-        inventory.read_ids(pipes, names),
+    applied, horizon = (
+        Applied.read(model, pipes, shared.main_fields(request)),
+        request.horizon or model.horizon,
     )
-    mains = inventory.with_model_factors(mains, pipes, forecaster.inputs)
-    inventory.warn_of_undated(mains, pipes)
-    history, start = None, forecaster.timeline.end
+    forecaster, mains = model.forecaster, applied.mains
     if request.breaks is None:
-        memory = model.recall(mains, ids, feedback)
+        history, rates = applied.history, applied.rates(feedback)
     else:
-        history = logged_history(request, mains, ids, feedback)
-        memory, start = forecaster.remember(mains, history), history.end
-    rates = forecaster.rates(forecaster.code(mains), memory, start, horizon)
-    result = forecast_result(forecaster, mains, rates, start, horizon, feedback)
+        history = shared.logged_history(request, mains, applied.ids, feedback)
+        rates = forecaster.rates(applied.coded, forecaster.remember(mains, history))
+        forecaster = _at_level_of(history, applied, rates)
+    shared.warn_if_unranked(rates, feedback)
+    trust = applied.trust & shared.data_trust(request, history, feedback) & shared.other_trust(pipes)
+    if forecaster.projection is None:
+        outlook = Outlook.by_trend(forecaster, mains, history, rates, horizon)
+        trust &= Trust(
+            doubts=(tr("The model is from an earlier Qanat, and does not age the mains. Train it again."),)
+        )
+    else:
+        outlook = Outlook.of(Future.of(forecaster, mains, applied.coded, rates), history, horizon)
+    result = shared.forecast_result(outlook, trust, feedback)
     if request.report:
-        from qanat_engine.mains.reports.forecast import Outlook, forecast_report
+        from qanat_engine.mains.reports.forecast import forecast_report
 
-        outlook = Outlook(mains, ids, pipes.geometries, rates, start, horizon, history)
-        result.files["REPORT"] = forecast_report(forecaster, outlook).render(feedback)
+        report = forecast_report(forecaster, outlook, applied.ids, pipes.geometries, trust)
+        result.files["REPORT"] = report.render(feedback)
     return result
 
 
-def _find_fields(pipes: Table, trained: MainFields, given: MainFields) -> MainFields:
-    found = {
-        role: getattr(given, role) or inventory.find_saved_field(pipes, getattr(trained, role))
-        for role in ("id", "length", "installed", "street")
-    }
-    wanted = [name for name in (trained.length, trained.installed, *trained.factors) if name]
-    present = found["length"] or found["installed"] or any(pipes.find(name, name[:10]) for name in wanted)
-    if wanted and not present:
-        raise InputError(
-            tr(
-                "Layer “{layer}” has none of the model's fields: {fields}. Rename its fields, or choose "
-                "another model.",
-                layer=pipes.name,
-                fields=", ".join(wanted),
-            )
-        )
-    unit = given.length_unit if given.length else trained.length_unit
-    return replace(trained, **found, length_unit=unit)  # type: ignore[arg-type]
+def _at_level_of(history: History, applied: Applied, rates: np.ndarray) -> Forecaster:
+    """Another log has recent years of its own. The curves of ageing stay the model's."""
+    forecaster, mains, coded = applied.model.forecaster, applied.mains, applied.coded
+    trained, new_main = forecaster.projection, forecaster.new_main
+    if trained is None or new_main is None:
+        return forecaster
+    course = Projection.fit(trained.ageing, mains, coded, history, new_main.plain_rates(coded))
+    return replace(forecaster, projection=course.levelled(mains, coded, history, rates, trained.factor))

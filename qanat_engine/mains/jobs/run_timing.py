@@ -3,97 +3,144 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
-from qanat_engine.mains.inventory import read_ids, read_mains
-from qanat_engine.mains.jobs.shared import logged_history, main_fields
+from qanat_engine.mains.applying import Applied, as_written
+from qanat_engine.mains.backtest import fit_forecaster
+from qanat_engine.mains.forecast import Options
+from qanat_engine.mains.future import Future
+from qanat_engine.mains.inventory import diameter_field, read_ids, read_mains
+from qanat_engine.mains.jobs import shared
+from qanat_engine.mains.network import History, Mains
+from qanat_engine.mains.new_main import tell_of_new_mains
 from qanat_engine.mains.record_years import year_start
 from qanat_engine.mains.requests import Timing
-from qanat_engine.mains.timing import materials
+from qanat_engine.mains.saved_model import SavedModel
+from qanat_engine.mains.timing import materials, prices, tables
 from qanat_engine.mains.timing.advice import Advice, Material, advise, note_text
-from qanat_engine.mains.timing.costs import Costs
+from qanat_engine.mains.timing.economic import EconomicYears
 from qanat_engine.mains.timing.materials import Stock
 from qanat_engine.mains.timing.rate_line import Growth, RateLine
+from qanat_engine.mains.verdict import fit_trust
 from qanat_engine.reading.table import Table, fold
-from qanat_engine.results import Column, Result, ResultTable
-from qanat_engine.translation import tr, translated
+from qanat_engine.results import Result
+from qanat_engine.translation import tr
+from qanat_engine.trust import Trust, read_trust
+
+
+@dataclass(frozen=True)
+class _Network:
+    """`future` and `trust` are None when the rates are only typed lines."""
+
+    stock: Stock
+    ids: np.ndarray
+    history: History | None
+    future: Future | None
+    trust: Trust | None
 
 
 def run(request: Timing, feedback: Feedback) -> Result:
-    pipes, breaks, by_own_age = request.input, request.breaks, request.fit == "own age"
-    prices = _prices(request, feedback)
-    typed = _typed_lines(request.a, request.b, request.lines, breaks is not None, pipes is not None)
-    result = Result()
+    pipes, typed = request.input, _typed_lines(request)
+    own = prices.in_own_currency(request, feedback)
+    # A run that gives neither a model nor a table takes the study's ages at exactly the prices typed.
+    priced = own if request.model or request.costs is not None else request
+    prices.warn_of_study_prices(priced, feedback)
+    costs, result, economic, ids = prices.study_costs(priced), Result(), None, None
+    trust = None
     if pipes is None:
-        advice = [advise(Material(name, line), prices) for name, line in typed.items()]
+        advice = [advise(Material(name, line), costs) for name, line in typed.items()]
     else:
-        names = main_fields(request)
-        mains = read_mains(pipes, names)
-        stock = materials.read_stock(
-            pipes, mains, request.material_field, request.diameter_field, request.diameter_unit
-        )
-        growths = _growths(stock, request.network_start, request.growth / 100, feedback)
-        if breaks is None:
-            found = [_with_typed_line(name, stock, growths[name], typed) for name in stock.rows]
-        else:
-            history = logged_history(request, mains, read_ids(pipes, names), feedback)
-            found = [
-                materials.fit_material(name, stock, history, growths[name], by_own_age) for name in stock.rows
-            ]
-        advice = [advise(material, prices) for material in found]
-        result.fields = _pipe_fields(stock, advice)
+        network = _read_network(request, pipes, feedback)
+        advice = [advise(material, costs) for material in _materials(request, network, typed, feedback)]
+        stock, ids = network.stock, network.ids
+        if network.future:
+            renewals = 1000 * stock.km * prices.prices_per_metre(own, stock.diameters, feedback)
+            economic = EconomicYears.find(network.future, renewals, prices.economics(own))
+            economic.tell(feedback)
+        result.fields = tables.pipe_fields(stock, advice, economic, prices.study_costs(own))
+        if verdicts := [verdict for verdict in (read_trust(pipes), network.trust) if verdict]:
+            trust = verdicts[0] & verdicts[-1] & shared.data_trust(request, network.history, feedback)
+            trust.announce(feedback)
+            result.fields |= trust.fields(len(pipes))
     _warn_of_notes(advice, feedback)
-    result.tables["MATERIALS"] = result.tables["OUTPUT"] = _material_table(advice)
+    result.tables["MATERIALS"] = result.tables["OUTPUT"] = tables.material_table(advice)
     for name, answer in (("LEAK_AGE", advice[0].detection), ("RENEW_AGE", advice[0].renewal)):
         result.values[name] = None if len(advice) > 1 or np.isnan(answer.age) else answer.age
     if request.report:
+        from qanat_engine.mains.reports.economic import Findings
         from qanat_engine.mains.reports.timing import timing_report
 
-        feedback.progress(0.6, tr("Writing the report"))
-        result.files["REPORT"] = timing_report(advice, prices, request.currency, by_own_age).render(feedback)
+        feedback.progress(0.8, tr("Writing the report"))
+        findings = None
+        if pipes is not None and economic:
+            findings = Findings(economic, ids, pipes.geometries, result.fields["leak_due"].values == 1)
+        report = timing_report(advice, findings, trust, costs, request.currency, request.fit == "own age")
+        result.files["REPORT"] = report.render(feedback)
     return result
 
 
-def _prices(request: Timing, feedback: Feedback) -> Costs:
-    money = ("repair_cost", "water_price", "survey_cost", "renewal_cost", "interest")
-    parameters = [request.parameters()[name] for name in money]
-    if unchanged := [item.label for item in parameters if getattr(request, item.name) == item.default]:
-        feedback.warn(
-            tr(
-                "These figures are still the Chalus study's, in rials: {names}. Type your own, all in one "
-                "currency.",
-                names="; ".join(map(translated, unchanged)),
-            )
-        )
-    return Costs(
-        repair=request.repair_cost,
-        repair_at_renewal=request.renewal_repair_cost,
-        water=request.water_loss * request.water_price,
-        survey=request.survey_cost,
-        unreported=request.unreported_years,
-        loss_share=request.loss_share,
-        renewal=request.renewal_cost * (1 / request.payback_years + request.interest / 100),
-        renewal_years=request.renewal_years,
-        payback_years=request.payback_years,
-        discount=request.discount_rate / 100,
-    )
+def _read_network(request: Timing, pipes: Table, feedback: Feedback) -> _Network:
+    names, material, diameter = shared.main_fields(request), request.material_field, request.diameter_field
+    history = future = trust = None
+    if request.model:
+        applied = Applied.read(SavedModel.load(request.model), pipes, names)
+        mains, ids, history, future = applied.mains, applied.ids, applied.history, applied.future(feedback)
+        trust, forecaster = applied.trust, applied.model.forecaster
+        tell_of_new_mains(forecaster.new_main, feedback)
+        material = material or applied.material_field
+        diameter = diameter or diameter_field(pipes)
+    else:
+        mains, ids = read_mains(pipes, names), read_ids(pipes, names)
+    stock = materials.read_stock(pipes, mains, material, diameter, request.diameter_unit)
+    if request.breaks is not None:
+        history = shared.logged_history(request, mains, ids, feedback)
+        if future is None and history.ever_watched.sum() >= shared.FEWEST_MAINS and history.breaks.any():
+            future, trust = _own_forecast(mains, stock, history, feedback)
+            future = as_written(future, pipes)
+    return _Network(stock, ids, history, future, trust)
 
 
-def _typed_lines(
-    a: float | None, b: float | None, lines: Table | None, has_breaks: bool, has_pipes: bool
-) -> dict[str, RateLine]:
+def _own_forecast(mains: Mains, stock: Stock, history: History, feedback: Feedback) -> tuple[Future, Trust]:
+    """With a log but no model: the regression of `breakrate`, on diameter and material."""
+    names = np.empty(len(mains), dtype=object)
+    for name, rows in stock.rows.items():
+        names[rows] = None if name == materials.UNKNOWN else name
+    mains = replace(mains, factors={"diameter": stock.diameters, "material": names})
+    fit = fit_forecaster(mains, history, Options("regression"), feedback.part(0.1, 0.7))
+    forecaster, coded = fit.forecaster, fit.forecaster.code(mains)
+    tell_of_new_mains(forecaster.new_main, feedback)
+    rates = forecaster.rates(coded, forecaster.remember(mains, history))
+    return Future.of(forecaster, mains, coded, rates), fit_trust(fit)
+
+
+def _materials(
+    request: Timing, network: _Network, typed: dict[str, RateLine], feedback: Feedback
+) -> list[Material]:
+    stock, history, by_own_age = network.stock, network.history, request.fit == "own age"
+    growths = _growths(stock, request.network_start, request.growth / 100, feedback)
+    if typed or history is None:
+        return [_with_typed_line(name, stock, growths[name], typed) for name in stock.rows]
+    return [materials.fit_material(name, stock, history, growths[name], by_own_age) for name in stock.rows]
+
+
+def _typed_lines(request: Timing) -> dict[str, RateLine]:
+    a, b, lines = request.a, request.b, request.lines
     if (a is None) != (b is None):
         raise InputError(tr("Type both A and B, or neither."))
-    if (a is not None) + (lines is not None) + has_breaks != 1:
+    sources = (a is not None) + (lines is not None) + (request.breaks is not None)
+    if sources > 1 or not (sources or request.model):
         raise InputError(
-            tr("Give exactly one source of break rates: a break log, A and B, or a table of lines.")
+            tr(
+                "Give the model that “Forecast break rates” saved, or exactly one source of break rates "
+                "under Advanced: a break log, A and B, or a table of lines."
+            )
         )
-    if has_breaks and not has_pipes:
-        raise InputError(tr("A break log needs the mains too. Choose the mains layer."))
+    if request.input is None and (request.model or request.breaks is not None):
+        raise InputError(tr("A model or a break log needs the mains too. Choose the mains layer."))
     if a is not None and b is not None:
         return {materials.ALL: RateLine(a, b)}
     return materials.read_lines(lines) if lines is not None else {}
@@ -138,60 +185,3 @@ def _warn_of_notes(advice: list[Advice], feedback: Feedback) -> None:
             )
         for note in item.renewal.notes:
             feedback.warn(tr("Material “{material}”, renewal: {note}", material=name, note=note_text(note)))
-
-
-def _answer_columns(ages: np.ndarray, years: np.ndarray, notes: np.ndarray) -> dict[str, Column]:
-    """Each argument has a row for leak detection and one for renewal."""
-    years = np.where(years < 10_000, years, np.nan)
-    return {
-        "leak_age": Column(ages[0], tr("Age to start leak detection (years)"), "real"),
-        "renew_age": Column(ages[1], tr("Age to start renewal (years)"), "real"),
-        "leak_year": Column(years[0], tr("Year to start leak detection"), "integer"),
-        "renew_year": Column(years[1], tr("Year to start renewal"), "integer"),
-        "leak_note": Column(notes[0], tr("Note on leak detection"), "text"),
-        "renew_note": Column(notes[1], tr("Note on renewal"), "text"),
-    }
-
-
-def _pipe_fields(stock: Stock, advice: list[Advice]) -> dict[str, Column]:
-    ages, notes = np.empty((2, len(stock.km))), np.empty((2, len(stock.km)), dtype=object)
-    for item in advice:
-        rows = stock.rows[item.material.name]
-        for kind, answer in enumerate((item.detection, item.renewal)):
-            ages[kind, rows], notes[kind, rows] = answer.age, answer.note
-    effective = Column(stock.effective_km, tr("Effective length (km)"))
-    return {**_answer_columns(ages, np.floor(stock.laid + ages), notes), "eff_km": effective}
-
-
-def _material_table(advice: list[Advice]) -> ResultTable:
-    found = [item.material for item in advice]
-    lines = [material.line or RateLine(np.nan, np.nan) for material in found]
-    answers = [[item.detection for item in advice], [item.renewal for item in advice]]
-    figures = {
-        "km": (tr("Length (km)"), [material.km for material in found]),
-        "eff_km": (tr("Effective length (km)"), [material.effective_km for material in found]),
-        "mean_age": (tr("Mean age (years)"), [material.mean_age for material in found]),
-        "breaks": (tr("Breaks"), [item.points.breaks.sum() if item.points else np.nan for item in found]),
-        "a": ("A", [line.a for line in lines]),
-        "b": ("B", [line.b for line in lines]),
-        "b_low": (tr("B, lower limit"), [line.b - line.margin(0, 1) for line in lines]),
-        "b_high": (tr("B, upper limit"), [line.b + line.margin(0, 1) for line in lines]),
-        "r2": ("R²", [line.r_squared for line in lines]),
-        "leak_low": (tr("Leak detection age, lower limit"), [answer.low for answer in answers[0]]),
-        "leak_high": (tr("Leak detection age, upper limit"), [answer.high for answer in answers[0]]),
-        "renew_low": (tr("Renewal age, lower limit"), [answer.low for answer in answers[1]]),
-        "renew_high": (tr("Renewal age, upper limit"), [answer.high for answer in answers[1]]),
-    }
-    columns = {"material": Column([material.name for material in found], tr("Material"), "text")}
-    columns |= _answer_columns(
-        np.array([[answer.age for answer in kind] for kind in answers]),
-        np.array(
-            [[item.year(answer) for item, answer in zip(advice, kind, strict=True)] for kind in answers]
-        ),
-        np.array([[answer.note for answer in kind] for kind in answers], dtype=object),
-    )
-    columns |= {
-        name: Column(np.array(values, dtype=float), alias, "real")
-        for name, (alias, values) in figures.items()
-    }
-    return ResultTable(columns)

@@ -5,25 +5,29 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from qanat_engine.mains.backtest import BackTest, Fit
 from qanat_engine.mains.forecast import method_name
+from qanat_engine.mains.outlook import Outlook
 from qanat_engine.mains.record_years import year_label
-from qanat_engine.mains.reports.drivers import add_effects, add_evolution, add_history_weights
-from qanat_engine.mains.reports.forecast import Outlook, add_totals, add_worst_mains
+from qanat_engine.mains.reports.drivers import add_ageing, add_effects, add_evolution, add_history_weights
+from qanat_engine.mains.reports.forecast import add_totals, add_worst_mains, add_yearly_totals
+from qanat_engine.mains.verdict import Verdict
 from qanat_engine.reporting import Report, charts
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 _TOP_SHARES = np.array([0.05, 0.1, 0.2])
-_TOTALS_TOLERANCE = 0.15
 
 
-def breakrate_report(fit: Fit, outlook: Outlook) -> Report:
+def breakrate_report(
+    fit: Fit, outlook: Outlook, ids: np.ndarray, geometries: np.ndarray, trust: Trust
+) -> Report:
     report, history = Report(tr("Break forecast for water mains")), fit.training.history
-    add_totals(report, outlook)
+    add_totals(report, outlook, trust)
     if fit.back_test:
-        _add_verdict(report, fit.back_test, fit.method)
+        _add_verdict(report, Verdict.of(fit.back_test, fit.method))
     else:
         report.verdict(tr("The records are too thin for a back-test, so this forecast is untested."), "bad")
     report.paragraph(
@@ -35,52 +39,40 @@ def breakrate_report(fit: Fit, outlook: Outlook) -> Report:
             last=year_label(history.end) - 1,
         )
     )
-    add_worst_mains(report, outlook)
+    add_yearly_totals(report, outlook, fit)
+    add_worst_mains(report, outlook, ids, geometries)
     if fit.back_test:
         _add_back_test(report, fit.back_test, fit.method)
-    report.figure(
-        _totals_figure(fit, outlook),
-        tr("Breaks on the mains of the layer. The back-test covers only mains laid before it began."),
-    )
+    add_ageing(report, fit)
     add_effects(report, fit)
     add_history_weights(report, fit)
     add_evolution(report, fit)
     return report
 
 
-def _sampling_error(share: float, breaks: float) -> float:
-    return float(np.sqrt(max(share * (1 - share), 0.09) / breaks))
-
-
-def _add_verdict(report: Report, test: BackTest, method: str) -> None:
-    tenth, breaks = np.array([0.1]), test.observed.sum()
-    share = float(test.capture(test.rates[method], tenth)[0])
-    simple = max(float(test.capture(scores, tenth)[0]) for scores in test.simple_scores().values())
-    error = _sampling_error(share, breaks)
-    beats_chance = share > 0.1 + 2 * _sampling_error(0.1, breaks)
+def _add_verdict(report: Report, verdict: Verdict) -> None:
+    level = verdict.trust().level
     report.verdict(
         tr(
             "In the back-test, the 10% of length ranked worst had {share:.0%} of the later breaks (give or "
             "take {error:.0f} points). The best simple ranking, by age or by past breaks, found "
             "{simple:.0%}.",
-            share=share,
-            error=200 * error,
-            simple=simple,
-        ),
-        "bad" if not beats_chance else "good" if share > simple else "caution",
-    )
-    if not beats_chance:
-        report.verdict(tr("That is no better than chance. Do not choose mains by this forecast."), "bad")
-    expected = test.expected(method).sum()
-    if abs(expected / breaks - 1) > _TOTALS_TOLERANCE:
-        report.verdict(
-            tr(
-                "It predicted {expected:.0f} breaks where {observed:.0f} occurred, so treat the totals as "
-                "rough.",
-                expected=expected,
-                observed=breaks,
-            )
+            share=verdict.share,
+            error=100 * verdict.margin,
+            simple=verdict.simple,
         )
+        + " "
+        + tr(
+            "The back-test forecast {expected:,.0f} breaks where {observed:,.0f} occurred.",
+            expected=verdict.expected,
+            observed=verdict.observed,
+        ),
+        "bad"
+        if level == "none"
+        else "good"
+        if level == "good" and verdict.share > verdict.simple
+        else "caution",
+    )
 
 
 def _add_back_test(report: Report, test: BackTest, method: str) -> None:
@@ -133,24 +125,4 @@ def _capture_figure(test: BackTest, method: str) -> Any:
     groups.plot(places, np.bincount(group, test.expected(method)[order], 10), "o-", label=tr("Predicted"))
     groups.set(xlabel=tr("Group"), ylabel=tr("Breaks"), xticks=places)
     groups.legend()
-    return figure
-
-
-def _totals_figure(fit: Fit, outlook: Outlook) -> Any:
-    figure, axes = charts.new_figure(height=3.0)
-    history, test = fit.training.history, fit.back_test
-    years = year_label(history.start) + np.arange(history.years)
-    axes.bar(years, history.breaks.sum(axis=0), color=charts.GREY, label=tr("Observed"))
-    if test:
-        later = years[-test.later.years :]
-        axes.plot(later, test.expected_by_year(fit.method), "o--", color=charts.ORANGE, label=tr("Back-test"))
-    drift = fit.forecaster.timeline.drift(outlook.start, outlook.horizon)
-    ahead = years[-1] + 1 + np.arange(outlook.horizon)
-    axes.plot(
-        ahead, outlook.expected.sum() * drift / drift.sum(), "o-", color=charts.BLUE, label=tr("Forecast")
-    )
-    axes.set(ylabel=tr("Breaks per year"))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.xaxis.set_major_formatter("{x:.0f}")
-    figure.legend(loc="outside upper center", ncols=3)
     return figure

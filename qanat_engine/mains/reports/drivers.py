@@ -11,15 +11,55 @@ from qanat_engine.mains.effects import Effect, partial_effects
 from qanat_engine.mains.forecast import Forecaster
 from qanat_engine.mains.inputs import Input
 from qanat_engine.mains.neural.model import Neural
+from qanat_engine.mains.projection import HIGH, LOW, MIDDLE
 from qanat_engine.mains.regression import Regression
 from qanat_engine.reporting import Report, charts
 from qanat_engine.translation import tr
 
 _MOST_PAST_BREAKS = 3
+_MOST_CLASSES = 8
 
 
 def input_name(item: Input) -> str:
     return {"length": tr("Length (m)"), "age": tr("Age (years)")}.get(item.source, item.name)
+
+
+def add_ageing(report: Report, fit: Fit) -> None:
+    projection, training = fit.forecaster.projection, fit.training
+    mains = training.mains
+    if projection is None or np.isnan(mains.laid).all():
+        return
+    ageing, rows = projection.ageing, []
+    names = [] if ageing.column is None else training.inputs[ageing.column].categories or []
+    classes, ages = ageing.classes(training.coded), ageing.ages(mains.laid, projection.start)
+    for code, name in enumerate([*names, tr("Other mains") if names else tr("All mains")]):
+        own = (classes == code) & mains.in_service
+        if own.any():
+            age = np.array([np.average(ages[own], weights=mains.km[own])])
+            low, middle, high = (
+                projection.worn(age, np.array([code]), np.array([10.0]), side).item() - 1
+                for side in (LOW, MIDDLE, HIGH)
+            )
+            rows.append(
+                [name, mains.km[own].sum(), round(age[0]), f"{middle:.0%}", f"{low:.0%} – {high:.0%}"]
+            )
+    report.heading(tr("How the mains age"))
+    header = [
+        tr("Mains"),
+        tr("Length (km)"),
+        tr("Mean age (years)"),
+        tr("More breaks in ten years"),
+        tr("Range"),
+    ]
+    report.table(header, sorted(rows, key=lambda row: -row[1])[:_MOST_CLASSES])
+    report.paragraph(
+        tr(
+            "These figures compare older with younger mains in the same years. The network's own totals bear "
+            "out {pace:.0%} of that ageing, so the forecast starts at this pace and nears the full one over "
+            "the following decades.",
+            pace=projection.level.pace,
+        )
+    )
 
 
 def add_effects(report: Report, fit: Fit) -> None:

@@ -7,22 +7,35 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
+from qanat_engine.mains.reports.economic import Findings, add_economic_years
 from qanat_engine.mains.timing import costs as curves
 from qanat_engine.mains.timing.advice import LONGEST_LIFE_YEARS, Advice, Answer, note_text
 from qanat_engine.mains.timing.costs import Costs
 from qanat_engine.mains.timing.rate_line import Points, RateLine
 from qanat_engine.mains.timing.sensitivity import FIGURES, sensitivity
 from qanat_engine.reporting import Report, charts
+from qanat_engine.reporting.money import money_text
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 _MOST_DETAILED = 12
+_MOST_SUMMARISED = 4
 
 
-def timing_report(advice: list[Advice], costs: Costs, currency: str, by_own_age: bool) -> Report:
+def timing_report(
+    advice: list[Advice],
+    findings: Findings | None,
+    trust: Trust | None,
+    costs: Costs,
+    currency: str,
+    by_own_age: bool,
+) -> Report:
     report = Report(tr("When to start leak detection and renewal"))
-    answered = sum(not np.isnan(item.renewal.age) or not np.isnan(item.detection.age) for item in advice)
-    if not answered:
-        report.verdict(tr("These data carry no answer. The reasons are given below."), "bad")
+    if findings:
+        add_economic_years(report, findings, trust or Trust("untested"), costs, currency)
+        report.heading(tr("Starting ages by material"))
+    else:
+        _summarise_ages(report, advice, trust)
     header = [tr("Material"), tr("Length (km)"), tr("Effective length (km)"), tr("Mean age (years)")]
     header += [tr("Leak detection: age"), tr("Year"), tr("Renewal: age"), tr("Year")]
     report.table(header, [_summary_row(item) for item in advice])
@@ -40,6 +53,27 @@ def timing_report(advice: list[Advice], costs: Costs, currency: str, by_own_age:
     return report
 
 
+def _summarise_ages(report: Report, advice: list[Advice], trust: Trust | None) -> None:
+    sentences = []
+    for item in advice[:_MOST_SUMMARISED]:
+        name, detection, renewal = item.material.name, item.detection.age, item.renewal.age
+        if detection <= LONGEST_LIFE_YEARS:
+            sentences.append(
+                tr("{material}: leak detection pays from the age of {age:.0f}.", material=name, age=detection)
+            )
+        if renewal <= LONGEST_LIFE_YEARS:
+            sentences.append(
+                tr("{material}: renewal pays from the age of {age:.0f}.", material=name, age=renewal)
+            )
+    report.summary(
+        found=" ".join(sentences) or tr("These data carry no answer. The reasons are given below."),
+        action=tr(
+            "For each main's own year of renewal, run this again with a break-rate model or a break log."
+        ),
+        trust=(trust or Trust("untested")).sentence(),
+    )
+
+
 def _summary_row(item: Advice) -> list[Any]:
     material = item.material
     row: list[Any] = [material.name, material.km, material.effective_km, material.mean_age]
@@ -47,14 +81,16 @@ def _summary_row(item: Advice) -> list[Any]:
         year = item.year(answer)
         row += [
             _age_text(answer),
-            None if np.isnan(year) or answer.age > LONGEST_LIFE_YEARS else f"{year:.0f}",
+            None if np.isnan(year) or not 0 < answer.age <= LONGEST_LIFE_YEARS else f"{year:.0f}",
         ]
     return row
 
 
 def _age_text(answer: Answer) -> str:
+    if "pays now" in answer.notes:
+        return tr("Pays now")
     if np.isnan(answer.age):
-        return tr("No answer")
+        return tr("Does not pay") if "rate too low" in answer.notes else tr("No answer")
     digits = 1 if answer.age < 100 else 0
     limits = "" if np.isnan(answer.low) else f" ({answer.low:,.{digits}f}–{answer.high:,.{digits}f})"
     return f"{answer.age:,.{digits}f}{'*' if answer.notes else ''}{limits}"
@@ -62,7 +98,7 @@ def _age_text(answer: Answer) -> str:
 
 def _add_costs(report: Report, costs: Costs, currency: str) -> None:
     def money(amount: float) -> str:
-        return f"{amount:,.{0 if amount >= 100 else 2}f} {currency}".strip()
+        return money_text(amount, currency)
 
     at_renewal = costs.repair if costs.repair_at_renewal is None else costs.repair_at_renewal
     rows: list[list[Any]] = [
@@ -100,7 +136,7 @@ def _add_material(report: Report, item: Advice, costs: Costs, currency: str, by_
         }
         facts["R²"] = line.r_squared
     report.facts(facts)
-    answered = not (np.isnan(item.detection.age) and np.isnan(item.renewal.age))
+    answered = "no clear rise" not in item.renewal.notes
     figure, axes = charts.new_figure(columns=3 if answered else 1, height=3.2)
     panels = np.ravel(axes)
     _draw_line(panels[0], line, item.material.points, _axis_end(item.renewal.age))

@@ -16,7 +16,10 @@ _FAR_YEARS = 10
 
 @dataclass(frozen=True)
 class Material:
-    """One material's line (None if none can be fitted), and its mains at the decimal year `now`."""
+    """One material's line (None if none can be fitted), and its mains at the decimal year `now`.
+
+    `rate` is its recent breaks per effective km and year, where a log shows them.
+    """
 
     name: str
     line: RateLine | None
@@ -25,6 +28,7 @@ class Material:
     effective_km: float = np.nan
     mean_age: float = np.nan
     now: float = np.nan
+    rate: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ def note_text(note: str) -> str:
             points=FEWEST_POINTS,
         ),
         "no clear rise": tr("No answer: the break rate does not clearly rise with age."),
+        "pays now": tr("It pays now: the break rate is high enough, though it does not clearly rise."),
+        "rate too low": tr("It does not pay at today's break rate."),
         "never pays": tr("No answer: with these costs it saves nothing."),
         "pays at once": tr("It pays at any age."),
         "negative rate": tr(
@@ -84,7 +90,21 @@ def advise(material: Material, costs: Costs) -> Advice:
             _answer(balance, line, points) for balance in (detection_balance(costs), renewal_balance(costs))
         )
         return Advice(material, *answers)
-    return Advice(material, Answer(notes=[refusal]), Answer(notes=[refusal]))
+    return Advice(material, _flat_answer(material, costs) or Answer(notes=[refusal]), Answer(notes=[refusal]))
+
+
+def _flat_answer(material: Material, costs: Costs) -> Answer | None:
+    """Leak detection needs no rise with age: at a steady rate it pays now or not at all."""
+    rate, line, balance = material.rate, material.line, detection_balance(costs)
+    if line is not None and material.points is None:
+        rate = line.a + line.b * np.nan_to_num(material.mean_age)
+    if np.isnan(rate):
+        return None
+    return (
+        Answer(0.0, notes=["pays now"])
+        if rate * balance.per_a > balance.amount
+        else Answer(notes=["rate too low"])
+    )
 
 
 def _answer(balance: Balance, line: RateLine, points: Points | None) -> Answer:

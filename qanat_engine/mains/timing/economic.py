@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qanat_engine.feedback import Feedback
 from qanat_engine.mains.future import Future
+from qanat_engine.translation import tr
 
 REACH_YEARS = 100
 NEVER = "not within 100 years"
 _YEARS_AT_ONCE = 20
+_SHORT_KM = 0.01
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,29 @@ class EconomicYears:
             waits = np.fmin(waits, np.where(pays.any(axis=0), first + pays.argmax(axis=0), np.nan))
         return cls(future, economics, costs, (future.now - future.new) * per_rate, waits)
 
+    def tell(self, feedback: Feedback) -> None:
+        economics, due = self.economics, self.waits == 0
+        feedback.assume(
+            tr(
+                "A break costs {amount:,.0f} with its water and damage. A new main is paid for over "
+                "{years:g} years at {rate:.1%}, which is {annuity:.2%} of its cost a year.",
+                amount=economics.break_cost,
+                years=economics.life,
+                rate=economics.rate,
+                annuity=economics.annuity,
+            )
+        )
+        short = int((self.future.mains.km[due] < _SHORT_KM).sum())
+        if short > 0.1 * due.sum():
+            feedback.warn(
+                tr(
+                    "{count} of the {total} mains that are due are under 10 m long. Priced by the metre, "
+                    "they look cheaper than a real job: let a renewal plan join them into projects.",
+                    count=short,
+                    total=int(due.sum()),
+                )
+            )
+
     @property
     def first_year(self) -> int:
         """Gregorian, like the other years that are written on mains."""
@@ -54,5 +80,9 @@ class EconomicYears:
 
     @property
     def notes(self) -> np.ndarray:
-        cases = {"retired": ~self.future.mains.in_service, NEVER: np.isnan(self.waits), "due": self.waits == 0}
+        cases = {
+            "retired": ~self.future.mains.in_service,
+            NEVER: np.isnan(self.waits),
+            "due": self.waits == 0,
+        }
         return np.select(list(cases.values()), list(cases), "ok").astype(object)

@@ -16,12 +16,15 @@ from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
 ALL, UNKNOWN = "all", "unknown"
+_RECENT_YEARS = 5
 
 
 @dataclass(frozen=True)
 class Stock:
     """The mains with their effective length, and the rows of each material, longest first."""
 
+    in_service: np.ndarray
+    diameters: np.ndarray
     km: np.ndarray
     effective_km: np.ndarray
     laid: np.ndarray
@@ -58,12 +61,13 @@ def read_stock(
         )
     # A bare laying year means, on average, the middle of that year.
     bare = (np.nan_to_num(mains.laid) % 1 == 0).all()
-    return Stock(mains.km, rate_line.effective_km(mains.km, filled), mains.laid + 0.5 * bare, rows)
+    effective = rate_line.effective_km(mains.km, filled)
+    return Stock(mains.in_service, filled, mains.km, effective, mains.laid + 0.5 * bare, rows)
 
 
 def describe(name: str, stock: Stock, now: float, growth: Growth | None) -> Material:
     """A material's length and mean age at the decimal year `now`, with no line yet."""
-    rows = stock.rows[name][~(stock.laid[stock.rows[name]] > now)]
+    rows = stock.rows[name][(stock.in_service & ~(stock.laid > now))[stock.rows[name]]]
     ages = now - stock.laid[rows]
     if growth:
         ages = np.where(np.isnan(ages), growth.mean_age(np.array(now)), ages)
@@ -82,7 +86,20 @@ def fit_material(
         points = rate_line.age_points(effective, laid, history)
     else:
         points = rate_line.yearly_points(stock.km[rows], effective, laid, history, growth)
-    return replace(describe(name, stock, history.end, growth), line=rate_line.fit_line(points), points=points)
+    material, rate = describe(name, stock, history.end, growth), _recent_rate(effective, history)
+    return replace(material, line=rate_line.fit_line(points), points=points, rate=rate)
+
+
+def _recent_rate(effective_km: np.ndarray, history: History) -> float:
+    """Over the last years, or as many more as it takes to hold enough breaks. NaN if all are too few."""
+    breaks, exposure = (
+        np.cumsum(part[::-1]) for part in (history.breaks.sum(axis=0), effective_km @ history.watched)
+    )
+    enough = np.flatnonzero(breaks >= rate_line.FEWEST_BREAKS)
+    if len(enough) == 0:
+        return np.nan
+    span = min(max(int(enough[0]), _RECENT_YEARS - 1), len(breaks) - 1)
+    return float(breaks[span] / exposure[span])
 
 
 def read_lines(table: Table) -> dict[str, RateLine]:
