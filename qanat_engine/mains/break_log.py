@@ -15,7 +15,8 @@ from qanat_engine.mains.retirement import UNDATED
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 
-_TELLING_LOSS = 0.02
+# Shares of a log's breaks whose loss is worth a doubt, and makes a forecast weak.
+TELLING_LOSS, MOST_LOST = 0.02, 0.25
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def read_history(mains: Mains, ids: np.ndarray, log: Table, fields: LogFields, f
     logged = int((inside | ~dated).sum())
     history = History(record.start, np.zeros_like(watched), watched, 1 - len(times) / logged)
     _count_breaks(history, replace(mains, retired=retired), pieces, times, feedback)
-    if (dropped := logged - round(history.breaks.sum())) >= _TELLING_LOSS * logged:
+    if (dropped := logged - round(history.breaks.sum())) >= TELLING_LOSS * logged:
         feedback.doubt(
             tr(
                 "{count:,} of {total:,} breaks ({share:.0%}) were left out, so rates may be too low.",

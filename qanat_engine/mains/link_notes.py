@@ -13,6 +13,8 @@ def link_notes() -> dict[str, tuple[int, str]]:
         "id": (LINKED, tr("By the main's id")),
         "nearest": (LINKED, tr("To the nearest main")),
         "attributes": (LINKED, tr("To the main with a matching material or diameter")),
+        "dates": (LINKED, tr("To the main that was in service on that date")),
+        "not in service": (DOUBTFUL, tr("No main nearby was in service on that date")),
         "id, far": (DOUBTFUL, tr("By id, but the point lies far from that main")),
         "unknown id": (DOUBTFUL, tr("By place, since its id names no main")),
         "ambiguous": (DOUBTFUL, tr("Two mains fit about equally")),

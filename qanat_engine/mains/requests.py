@@ -5,13 +5,29 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from .. import parameters as p
+from ..errors import InputError
+from ..reading.coordinates import coordinate_fields
+from ..reading.field_names import best_field
 from ..reading.text import fold
 from ..request import Request
-from ..translation import msg
+from ..translation import msg, tr
 
 _IDS = ["main_id", "pipe_id", "watmainid", "asset_id", "id"]
 _MATERIALS = ["material", "mat"]
 _DIAMETERS = ["diameter", "diam", "dn", "pipe_size", "size"]
+BREAK_DATES = (
+    *(
+        "date",
+        "break_date",
+        "date_of_break",
+        "incident date",
+        "failure_date",
+        "repair_date",
+        "datum",
+        "تاریخ",
+    ),
+    *("break_year", "year", "سال"),
+)
 ZONES = ("zone", "pressure_zone", "pressurezone", "press_zone", "pzone", "dma", "district", "منطقه", "زون")
 STREETS = ("street", "street_name", "streetname", "road", "road_name", "roadsegmentid", "خیابان")
 RETIREMENTS = (
@@ -67,7 +83,7 @@ class BreakLog:
 
     breaks: p.OptionalLayer = p.layer(msg("Break log"), optional=True)
     break_id_field: str = p.field(msg("Id of each break's main"), "breaks", likely=["pipe_id", "main_id"])
-    date_field: str = p.field(msg("Date of each break"), "breaks", likely=["date", "incident date", "year"])
+    date_field: str = p.field(msg("Date of each break"), "breaks", likely=BREAK_DATES)
     from_year: int | None = p.integer(
         msg("First year of records"),
         optional=True,
@@ -90,6 +106,11 @@ class LinkBreaks(Request):
             "one."
         ),
         msg(
+            "A main that was in service on the day of the break comes first. A table without geometry is "
+            "placed by its X and Y, or longitude and latitude. Usual names of these fields are found by "
+            "themselves."
+        ),
+        msg(
             "Every break is kept. pipe_id is its main, dist_m the distance to it, and link_note says how it "
             "was linked. Check the breaks marked ambiguous or unmatched before forecasting."
         ),
@@ -99,12 +120,28 @@ class LinkBreaks(Request):
         "AMBIGUOUS": msg("Ambiguous breaks"),
         "UNMATCHED": msg("Unmatched breaks"),
     }
+    ADVANCED = ("break_diameter_field", "diameter_field")
 
     input: p.Layer = p.layer(msg("Break points"))
     pipes: p.Layer = p.layer(msg("Mains"))
     id_field: str = p.field(msg("Id of each main"), "pipes", likely=_IDS)
     break_id_field: str | None = p.field(
         msg("Id of each break's main"), likely=["main_id", "related asset id"], optional=True
+    )
+    date_field: str | None = p.field(msg("Date of each break"), likely=BREAK_DATES, optional=True)
+    installed_field: str | None = p.field(
+        msg("Year or date of laying"), "pipes", likely=["laid"], optional=True
+    )
+    retired_field: str | None = p.field(
+        msg("Year of retirement, or status"), "pipes", optional=True, advanced=True
+    )
+    x_field: str | None = p.field(msg("X or longitude of each break"), optional=True, advanced=True)
+    y_field: str | None = p.field(msg("Y or latitude of each break"), optional=True, advanced=True)
+    crs: str = p.crs(
+        msg("Coordinate system of X and Y"),
+        optional=True,
+        advanced=True,
+        help=msg("Left empty, it is that of the mains, or WGS 84 for degrees."),
     )
     tolerance: float = p.number(msg("Tolerance (m)"), 20, 0, 1000)
     break_material_field: str | None = p.field(msg("Material in the break log"), optional=True)
@@ -132,6 +169,22 @@ class LinkBreaks(Request):
     def geometry(self, layer: str) -> p.Geometry:
         """Ids alone can link breaks whose points cannot be trusted."""
         return "wanted" if self.break_id_field else "needed"
+
+    def point_fields(self, layer: str, present: Sequence[str], drawn: bool) -> tuple[str, str] | None:
+        if layer != "input":
+            return None
+        if self.x_field and self.y_field:
+            return self.x_field, self.y_field
+        if self.x_field or self.y_field:
+            raise InputError(tr("Choose the fields of both X and Y, or neither."))
+        return None if drawn else coordinate_fields(present)
+
+    def columns(self, layer: str, present: Sequence[str]) -> list[str]:
+        if layer == "input":
+            dates = [name for name in present if fold(name) in map(fold, BREAK_DATES)]
+        else:
+            dates = [name for role in ("laid", "retired") if (name := best_field(role, present))]
+        return list(dict.fromkeys([*super().columns(layer, present), *dates]))
 
 
 @p.frozen

@@ -9,12 +9,14 @@ import shapely
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback, examples
-from qanat_engine.mains.break_log import rows_by_id
+from qanat_engine.mains.break_log import MOST_LOST, TELLING_LOSS, rows_by_id
+from qanat_engine.mains.link_dates import read_service
 from qanat_engine.mains.linking import Agreement, Links, link_by_place
 from qanat_engine.mains.requests import LinkBreaks
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.results import Column, Result
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 # 6 inches and 150 mm are one size, as are 4 inches and 100 mm.
 _DIAMETER_TOLERANCE = 0.03
@@ -35,7 +37,15 @@ def run(request: LinkBreaks, feedback: Feedback) -> Result:
     by_id = np.array([main in rows for main in named], dtype=bool)
     agreement = _agreement(request)
     numbers = np.unique(ids.astype(str), return_inverse=True)[1]
-    links = link_by_place(_only(points, ~by_id), lines, numbers, tolerance, request.margin, agreement)
+    links = link_by_place(
+        _only(points, ~by_id),
+        lines,
+        numbers,
+        tolerance,
+        request.margin,
+        agreement,
+        read_service(request).covers,
+    )
     distances = links.distances
     distances[by_id] = _distances_to_own(points[by_id], lines, [rows[main] for main in named[by_id]])
     linked = np.where(by_id, named, _only(ids[links.rows], links.rows >= 0))
@@ -43,19 +53,37 @@ def run(request: LinkBreaks, feedback: Feedback) -> Result:
     counts = Counter(notes)
     _tell(counts, [main for main in named[~by_id] if main is not None], tolerance, feedback)
     unmatched = counts["unmatched"] + counts["unmatched, no point"]
+    trust = _trust(unmatched, counts["ambiguous"], len(breaks))
+    trust.announce(feedback)
     result = Result(
         fields={
             "pipe_id": Column(linked, tr("Id of the main"), "text"),
             "dist_m": Column(distances, tr("Distance to the main (m)"), "real"),
             "link_note": Column(notes, tr("How it was linked"), "text"),
+            **trust.fields(len(breaks)),
         },
         values={"LINKED": len(breaks) - unmatched, "AMBIGUOUS": counts["ambiguous"], "UNMATCHED": unmatched},
     )
     if request.report:
         from qanat_engine.mains.reports.linking import linking_report
 
-        result.files["REPORT"] = linking_report(breaks, linked, distances, notes, tolerance).render(feedback)
+        result.files["REPORT"] = linking_report(breaks, linked, distances, notes, tolerance, trust).render(
+            feedback
+        )
     return result
+
+
+def _trust(unmatched: int, ambiguous: int, total: int) -> Trust:
+    doubts = []
+    if unmatched and unmatched >= TELLING_LOSS * total:
+        doubts.append(
+            tr("{count:,} of {total:,} breaks could not be linked to a main.", count=unmatched, total=total)
+        )
+    if ambiguous > MOST_LOST * total:
+        doubts.append(
+            tr("{count:,} of {total:,} breaks may be linked to the wrong main.", count=ambiguous, total=total)
+        )
+    return Trust("weak" if unmatched > MOST_LOST * total else "good", tuple(doubts))
 
 
 def _require_geometry(points: np.ndarray, lines: np.ndarray) -> None:
@@ -77,8 +105,10 @@ def _notes(
         "id": by_id,
         "unmatched, no point": unplaced,
         "unmatched": links.rows < 0,
+        "not in service": links.untimely,
         "ambiguous": links.ambiguous,
         "unknown id": named,
+        "dates": links.by_dates,
         "attributes": links.preferred,
     }
     return np.select(list(cases.values()), list(cases), "nearest").astype(object)
@@ -198,6 +228,14 @@ def _tell(counts: Counter[str], strangers: list[str], tolerance: float, feedback
     if count := counts["ambiguous"]:
         feedback.warn(
             tr("{count} breaks fit two mains about equally. Each got the nearer, and is marked.", count=count)
+        )
+    if count := counts["not in service"]:
+        feedback.warn(
+            tr(
+                "{count} breaks lie only near mains that were not in service on their date. They were "
+                "linked and marked, and a forecast leaves them out.",
+                count=count,
+            )
         )
     if count := counts["unmatched"]:
         feedback.warn(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qanat_engine.feedback import Feedback
-from qanat_engine.mains.break_log import LogFields, read_history
+from qanat_engine.mains.break_log import MOST_LOST, LogFields, read_history
 from qanat_engine.mains.inventory import MainFields
 from qanat_engine.mains.network import History, Mains
 from qanat_engine.mains.outlook import Outlook
@@ -18,7 +18,6 @@ from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, read_trust
 
 FEWEST_MAINS = 3
-_MOST_LOST = 0.25
 
 
 def main_fields(request: Inventory) -> MainFields:
@@ -39,7 +38,7 @@ def logged_history(request: BreakLog, mains: Mains, ids: np.ndarray, feedback: F
 
 def data_trust(request: BreakLog, history: History | None, feedback: Feedback) -> Trust:
     """The doubts raised so far by reading the data, and those that came with the break log."""
-    trust = Trust("weak" if history and history.lost > _MOST_LOST else "good", tuple(feedback.doubts))
+    trust = Trust("weak" if history and history.lost > MOST_LOST else "good", tuple(feedback.doubts))
     return trust & (request.breaks is not None and read_trust(request.breaks) or Trust())
 
 

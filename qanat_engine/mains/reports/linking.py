@@ -8,16 +8,38 @@ from qanat_engine.mains.link_notes import link_notes
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report, charts, maps
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 _MOST_LISTED = 200
 
 
 def linking_report(
-    breaks: Table, linked: np.ndarray, distances: np.ndarray, notes: np.ndarray, tolerance: float
+    breaks: Table,
+    linked: np.ndarray,
+    distances: np.ndarray,
+    notes: np.ndarray,
+    tolerance: float,
+    trust: Trust,
 ) -> Report:
     report, meanings = Report(tr("Breaks linked to mains")), link_notes()
     grades = np.array([meanings[note][0] for note in notes], dtype=int)
     labels = [tr("Linked"), tr("To check"), tr("Unmatched")]
+    sure, doubtful_count, unmatched = np.bincount(grades, minlength=len(labels)).tolist()
+    report.summary(
+        found=tr(
+            "Of {total:,} breaks, {sure:,} were linked to a main, {doubtful:,} were linked but need a check, "
+            "and {unmatched:,} could not be linked.",
+            total=len(grades),
+            sure=sure,
+            doubtful=doubtful_count,
+            unmatched=unmatched,
+        ),
+        action=tr("Check the breaks listed below, and then forecast the break rates.")
+        if grades.any()
+        else tr("Go on to forecast the break rates."),
+        trust=" ".join(trust.doubts)
+        or tr("Few breaks or none were lost, so a forecast can rest on these links."),
+    )
     report.facts({label: int((grades == grade).sum()) for grade, label in enumerate(labels)})
     report.table(
         ["link_note", tr("Meaning"), tr("Breaks")],
