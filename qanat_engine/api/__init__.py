@@ -20,6 +20,7 @@ from qanat_engine.renewal.requests import RenewalPlan
 from qanat_engine.resilience.requests import BuildSwmm, Criticality, Gra, SwmmLayers
 from qanat_engine.risk.requests import Risk
 from qanat_engine.sewer_risk.requests import SewerRisk
+from qanat_engine.strategy.requests import Strategy
 from qanat_engine.town.requests import SampleData
 
 checkdata = analysis(CheckData)
@@ -38,6 +39,7 @@ roadgrade = analysis(RoadGrade)
 
 renewalplan = analysis(RenewalPlan)
 risk = analysis(Risk)
+strategy = analysis(Strategy)
 
 buildswmm = analysis(BuildSwmm)
 criticality = analysis(Criticality)

@@ -91,10 +91,19 @@ def fit_ageing(training: Training) -> Ageing:
         if column is not None:
             gain = (_fit_curve(cells, size, offset, 1e-6).misfit - curve.misfit) / curve.scatter
         if gain > best_gain:
-            slopes = np.clip(curve.slopes, 0, _STEEPEST).tolist()
+            slopes = _credible(curve).tolist()
             best, best_gain = Ageing(offset, column, slopes, curve.errors.tolist(), usual_age), gain
     assert best is not None
     return best
+
+
+def _credible(curve: _Curve) -> np.ndarray:
+    """Where a class's oldest mains break least, they were better made or are the survivors.
+
+    That says nothing of how they age, so the class takes half the slope of the mains of no known class.
+    """
+    confounded = curve.slopes + curve.errors < 0
+    return np.clip(np.where(confounded, curve.slopes[-1] / 2, curve.slopes), 0, _STEEPEST)
 
 
 def rates_at_age(training: Training, coded: np.ndarray, age: float) -> np.ndarray:

@@ -33,6 +33,7 @@ class BackTest:
     forecaster: Forecaster
     drift: np.ndarray
     rates: dict[str, np.ndarray]
+    projection: Projection
 
     @property
     def observed(self) -> np.ndarray:
@@ -137,7 +138,7 @@ def back_test(
         for name, own in _member_rates(forecaster, training).items()
     }
     drift = growth / mean_growth[:, None]
-    test = BackTest(mains.take(rows), earlier.take(rows), later.take(rows), forecaster, drift, rates)
+    test = BackTest(mains.take(rows), earlier.take(rows), later.take(rows), forecaster, drift, rates, course)
     if len(methods) > 1:
         rates["blend"] = np.mean([rates[name] for name in test.ranking()[:2]], axis=0)
     return test

@@ -24,7 +24,8 @@ def fit_trust(fit: Fit) -> Trust:
 class Verdict:
     """Shares of the later breaks on the worst tenth of the length, by the method and by the best simple rule.
 
-    `area` is the mean share over all cut-offs, which is a half by chance.
+    `area` is the mean share over all cut-offs, which is a half by chance. `limits` are those that the
+    forecast gave for the total.
     """
 
     share: float
@@ -32,16 +33,18 @@ class Verdict:
     area: float
     expected: float
     observed: float
+    limits: tuple[float, float]
 
     @classmethod
     def of(cls, test: BackTest, method: str) -> Verdict:
-        rates = test.rates[method]
+        rates, expected = test.rates[method], float(test.expected(method).sum())
         return cls(
             float(test.capture(rates, _TENTH)[0]),
             max(float(test.capture(scores, _TENTH)[0]) for scores in test.simple_scores().values()),
             float(test.capture(rates, (np.arange(200) + 0.5) / 200).mean()),
-            float(test.expected(method).sum()),
+            expected,
             float(test.observed.sum()),
+            test.projection.total_range(expected, expected, expected, test.later.years),
         )
 
     @property
@@ -58,7 +61,10 @@ class Verdict:
                 expected=self.expected,
                 observed=self.observed,
             )
-            trust &= Trust("weak", (doubt,))
+            foreseen = self.limits[0] <= self.observed <= self.limits[1]
+            trust &= Trust(
+                "good" if foreseen and miss < 2 * _TOTALS_TOLERANCE * self.observed else "weak", (doubt,)
+            )
         return trust
 
     def _ranking_trust(self) -> Trust:

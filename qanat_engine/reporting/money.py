@@ -6,4 +6,4 @@ from __future__ import annotations
 def money_text(amount: float, currency: str = "", digits: int | None = None) -> str:
     """With thousands marked. `digits` rounds an estimate, so that it does not look exact."""
     amount = float(f"{amount:.{digits}g}") if digits else amount
-    return f"{amount:,.{2 if 0 < amount < 100 else 0}f} {currency}".strip()
+    return f"{amount:,.{2 if 0 < amount < 100 and amount % 1 else 0}f}\u00a0{currency}".strip()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ from qanat_engine.strategy.simulation import Decay, Work
 from qanat_engine.translation import tr
 
 _LONGEST_WAIT_YEARS = 50
+_STALE_YEARS = 2
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,14 @@ def read_mains(request: Strategy, feedback: Feedback) -> Network:
                 "in {first}.",
                 first=first,
                 last=first + _LONGEST_WAIT_YEARS,
+            )
+        )
+    if request.start_year is None and first + _STALE_YEARS <= datetime.date.today().year:
+        feedback.warn(
+            tr(
+                "The forecast starts in {year}, and so does the spending. Add the newer breaks, or type a "
+                "later first year of spending.",
+                year=first,
             )
         )
     return Network(

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from .. import parameters as p
 from ..request import Request
 from ..translation import msg
 
 
-@dataclass(frozen=True)
+@p.frozen
 class Strategy(Request):
     TITLE = msg("Compare long-term budgets")
     HELP = (

@@ -89,6 +89,7 @@ CASES = {
     },
     "applybreakrate": {"INPUT": "town:mains", "MODEL": "file:breaks.json", "HORIZON": 10},
     "timing": {"INPUT": "town:mains", **LOG, **FACTORS},
+    "strategy": {"INPUT": "@breakrate", "MODEL": "file:breaks.json", "COST_FIELD": "cost", "YEARS": 5},
 }
 
 

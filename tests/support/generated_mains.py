@@ -1,5 +1,7 @@
 """Mains whose breaks follow a known law, for tests and benchmarks."""
 
+from pathlib import Path
+
 import numpy as np
 
 from qanat_engine.mains.network import History, Mains
@@ -49,3 +51,25 @@ def job_arguments(pipes, log, feedback, factors=("diameter", "pressure", "distri
         "log_fields": {"id": "main", "date": "date", **years},
         "feedback": feedback,
     }
+
+
+CASES = Path(__file__).with_name("mains_cases")
+CASE_FIELDS = {
+    "id_field": "id",
+    "length_field": "length",
+    "installed_field": "laid",
+    "break_id_field": "main",
+    "date_field": "date",
+}
+
+
+def forecast_case(mains, breaks, **options):
+    """`breakrate` on two frames, or on generated files of `mains_cases`."""
+    import pandas as pd
+
+    from qanat_engine import api
+
+    mains, breaks = (
+        pd.read_csv(CASES / f"{part}.csv") if isinstance(part, str) else part for part in (mains, breaks)
+    )
+    return api.breakrate(mains, breaks=breaks, **{**CASE_FIELDS, "method": "regression", **options})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,7 +67,8 @@ def run(request: Timing, feedback: Feedback) -> Result:
             trust = verdicts[0] & verdicts[-1] & shared.data_trust(request, network.history, feedback)
             trust.announce(feedback)
             result.fields |= trust.fields(len(pipes))
-    _warn_of_notes(advice, feedback)
+    # Beside each main's own year, a material without an age is no cause for alarm.
+    _tell_of_notes(advice, feedback.assume if economic else feedback.warn)
     result.tables["MATERIALS"] = result.tables["OUTPUT"] = tables.material_table(advice)
     for name, answer in (("LEAK_AGE", advice[0].detection), ("RENEW_AGE", advice[0].renewal)):
         result.values[name] = None if len(advice) > 1 or np.isnan(answer.age) else answer.age
@@ -172,16 +174,14 @@ def _growths(
     return growths
 
 
-def _warn_of_notes(advice: list[Advice], feedback: Feedback) -> None:
+def _tell_of_notes(advice: list[Advice], tell: Callable[[str], None]) -> None:
     for item in advice:
         name = item.material.name
         if item.detection.notes == item.renewal.notes:
             for note in item.detection.notes:
-                feedback.warn(tr("Material “{material}”: {note}", material=name, note=note_text(note)))
+                tell(tr("Material “{material}”: {note}", material=name, note=note_text(note)))
             continue
         for note in item.detection.notes:
-            feedback.warn(
-                tr("Material “{material}”, leak detection: {note}", material=name, note=note_text(note))
-            )
+            tell(tr("Material “{material}”, leak detection: {note}", material=name, note=note_text(note)))
         for note in item.renewal.notes:
-            feedback.warn(tr("Material “{material}”, renewal: {note}", material=name, note=note_text(note)))
+            tell(tr("Material “{material}”, renewal: {note}", material=name, note=note_text(note)))

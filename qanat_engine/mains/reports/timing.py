@@ -34,6 +34,12 @@ def timing_report(
     if findings:
         add_economic_years(report, findings, trust or Trust("untested"), costs, currency)
         report.heading(tr("Starting ages by material"))
+        report.paragraph(
+            tr(
+                "These are for a whole material. Its worst mains can be worth searching or renewing much "
+                "sooner."
+            )
+        )
     else:
         _summarise_ages(report, advice, trust)
     header = [tr("Material"), tr("Length (km)"), tr("Effective length (km)"), tr("Mean age (years)")]

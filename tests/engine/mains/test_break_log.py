@@ -116,3 +116,33 @@ def test_thin_years_that_the_user_chose_are_kept_with_a_warning():
     years, warnings = kept({2000: 3, 2001: 100, 2002: 100}, 2000, 2002)
     assert years[2000] > 0.8
     assert "far fewer breaks than usual in 2000" in warnings[-1]
+
+
+def test_a_lasting_fall_is_real_and_a_sudden_one_is_doubted():
+    gradual, warnings = kept(dict(enumerate([100] * 9 + [60, 30, 15, 8, 4, 0, 3], 2000)))
+    assert (list(gradual.values()), warnings) == ([1] * 16, [])
+    sudden, warnings = kept(dict(enumerate([100] * 9 + [9, 8, 10, 9], 2000)))
+    assert list(sudden.values()) == [1] * 13
+    assert "fall abruptly in 2009" in warnings[0]
+    assert max(kept({2000: 100, 2001: 100, 2002: 100, 2003: 4})[0]) == 2002
+
+
+def test_a_winter_alone_does_not_stand_for_its_year():
+    """Three breaks in four fall in the first quarter, after which the log was exported."""
+    year = np.concatenate([np.linspace(0.001, 0.249, 75), np.linspace(0.26, 0.99, 25)])
+    times = np.concatenate([2000 + year, 2001 + year, 2002 + year[:75]])
+    record = find_record_years(times, None, None, Feedback())
+    assert (record.closes - record.opens) * record.seasons == pytest.approx([1, 1, 0.75], abs=0.02)
+
+
+def test_a_retired_main_is_watched_until_it_goes():
+    feedback = Feedback()
+    mains = Mains(np.ones(3), np.full(3, 1950.0), retired=np.array([2001.5, -np.inf, np.nan]))
+    log = Table(
+        "log", {"id": [1, 1, 2], "date": ["2001-01-01", "2003-01-01", "2001-01-01"]}, feedback=feedback
+    )
+    ids = np.array(["1", "2", "3"], dtype=object)
+    history = read_history(mains, ids, log, LogFields("id", "date", 2000, 2003), feedback)
+    assert history.watched.sum(axis=1) == pytest.approx([1.5, 2.5, 4], abs=0.01)
+    assert history.breaks.sum(axis=1).tolist() == [1, 1, 0]
+    assert any("1 breaks are dated after" in warning for warning in feedback.warnings)

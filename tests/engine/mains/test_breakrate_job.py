@@ -8,7 +8,7 @@ from qanat_engine import saved
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.mains.jobs.breakrate import applybreakrate, breakrate
-from qanat_engine.mains.saved_model import FORMAT
+from qanat_engine.mains.saved_model import FORMAT, VERSION
 from qanat_engine.reading.table import Table
 
 PIPES, LOG = as_columns(*known_law(150, 0, k=1.0)[:2])
@@ -118,7 +118,7 @@ def test_applying_warns_of_what_the_model_does_not_know(model):
 def resaved(text, change):
     content = json.loads(text)["content"]
     change(content)
-    return saved.dump(FORMAT, 1, content)
+    return saved.dump(FORMAT, VERSION, content)
 
 
 @pytest.mark.parametrize(
@@ -127,11 +127,13 @@ def resaved(text, change):
         (lambda text: text[: len(text) // 2], "damaged"),
         (lambda text: "", "damaged"),
         (lambda text: text.replace('"horizon": 5', '"horizon": 6'), "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer Qanat"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer Qanat"),
         (lambda text: saved.dump("Another model", 1, {}), "is not a"),
         (lambda text: resaved(text, lambda content: content["inputs"].pop(0)), "damaged"),
         (lambda text: resaved(text, lambda content: content["km"].pop()), "damaged"),
         (lambda text: resaved(text, lambda content: content.update(members={})), "damaged"),
+        (lambda text: resaved(text, lambda content: content["history"]["pattern"].pop()), "damaged"),
+        (lambda text: resaved(text, lambda content: content["trust"].update(level="fine")), "damaged"),
     ],
 )
 def test_a_damaged_or_newer_model_is_refused(model, spoil, message, tmp_path):

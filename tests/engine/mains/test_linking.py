@@ -12,13 +12,19 @@ from qanat_engine.reading.table import Table
 # Two mains 6 m apart, and one drawn in two pieces.
 LINES = [[(0, 0), (100, 0)], [(0, 6), (100, 6)], [(0, 90), (50, 90)], [(50, 90), (100, 90)]]
 PIPES = {"id": [1, 2, "<u>3", "<u>3"], "mat": ["Cast iron", "PE", "PE", "PE"], "dn": [150, 100, 100, 100]}
+PIPES |= {"INSTALL_YEAR": [1955, 2020, 1990, 1990], "retired": [2021, None, None, None]}
 PAIRS = {"break_id_field": "main", "material_fields": ["mat", "mat"], "diameter_fields": ["dn", "dn"]}
 
 
-def link(xy, main=None, mat=None, dn=None, **options):
+def link(xy, main=None, mat=None, dn=None, date=None, **options):
     feedback = Feedback()
     point = [xy and shapely.Point(xy)]
-    breaks = Table("breaks", {"main": [main], "mat": [mat], "dn": [dn]}, geometries=point, feedback=feedback)
+    breaks = Table(
+        "breaks",
+        {"main": [main], "mat": [mat], "dn": [dn], "Date": [date]},
+        geometries=point,
+        feedback=feedback,
+    )
     pipes = Table("mains", PIPES, geometries=shapely.linestrings(LINES), feedback=feedback)
     options = {**PAIRS, **options}
     return linkbreaks(breaks=breaks, pipes=pipes, id_field="id", tolerance=10, feedback=feedback, **options)
@@ -37,6 +43,12 @@ CASES = [
     ({"xy": (5, 2.9)}, "1", 2.9, "ambiguous"),
     ({"xy": (5, 3), "mat": "CAST IRON"}, "1", 3, "attributes"),
     ({"xy": (50, 91)}, "<u>3", 1, "nearest"),
+    ({"xy": (5, 4), "date": "2010-02-14", "mat": "PE"}, "1", 4, "dates"),
+    ({"xy": (5, 4), "date": 2020}, "2", 2, "nearest"),
+    ({"xy": (5, 1), "date": 2022}, "2", 5, "dates"),
+    ({"xy": (5, 6), "date": 2010}, "1", 6, "ambiguous"),
+    ({"xy": (5, 91), "date": 1980}, "<u>3", 1, "not in service"),
+    ({"xy": (5, 1), "date": "soon"}, "1", 1, "nearest"),
     ({"xy": (5, 40)}, None, np.nan, "unmatched"),
     ({"xy": None}, None, np.nan, "unmatched, no point"),
 ]
@@ -45,6 +57,8 @@ CASES = [
 @pytest.mark.parametrize(("given", "main", "distance", "note"), CASES)
 def test_each_kind_of_link(given, main, distance, note):
     fields = {name: column.values[0] for name, column in link(**given).fields.items()}
+    lost = fields.pop("trust") == "weak", "1 of 1 breaks could not be linked" in (fields.pop("doubts") or "")
+    assert lost == (main is None, main is None)
     assert fields == {"pipe_id": main, "dist_m": pytest.approx(distance, nan_ok=True), "link_note": note}
 
 
