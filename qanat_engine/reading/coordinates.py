@@ -13,6 +13,7 @@ from .text import BLANKS, clean, fold, plain
 
 Point = Optional[tuple[float, float]]
 
+DEGREES = "EPSG:4326"
 _PAIRS = (
     *(("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat")),
     *(("easting", "northing"), ("east", "north"), ("rechtswert", "hochwert")),
@@ -56,14 +57,12 @@ def read_points(
     ]
 
 
-def system_of(layer: str, points: Sequence[Point], beside: str, beside_in_degrees: bool) -> str:
-    """With none stated, points are in the system of the layer `beside` them, or else in degrees."""
+def fit_beside(layer: str, points: Sequence[Point], beside_in_degrees: bool | None) -> bool:
+    """Whether points of no stated system are in that of the other layer, if it has one. Else it is DEGREES."""
     known = [point for point in points if point]
     degrees = 2 * sum(abs(x) <= 180 and abs(y) <= 180 for x, y in known) >= len(known)
-    if beside and degrees == beside_in_degrees:
-        return beside
-    if degrees:
-        return "EPSG:4326"
+    if degrees or beside_in_degrees is False:
+        return degrees == beside_in_degrees
     raise InputError(
         tr("The coordinates of layer “{layer}” are not degrees. Choose their coordinate system.", layer=layer)
     )
