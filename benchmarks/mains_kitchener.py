@@ -20,7 +20,7 @@ from qanat_engine.reading.table import Table
 
 PERIODS = (2009, 2014, 2019)
 SHARES = (0.05, 0.1, 0.2)
-METHODS = ("best", "blend", "regression", "boosting", "neural")
+METHODS = ("best", "regression", "boosting", "neural")
 # Only what was known at laying. Today's condition score and criticality would leak later breaks.
 FIELDS = {
     "id": "WATMAINID",
@@ -65,7 +65,8 @@ def back_test(mains: pd.DataFrame, log: pd.DataFrame, year: int, method: str, li
         scores = -mains["laid"].dt.year.to_numpy()
     elif method == "past breaks":
         laid = log["Related Asset ID"].map(mains.set_index("WATMAINID")["laid"])
-        scores = counts(log[(years >= 1997) & (years < year) & (log["when"] >= laid)]) / km
+        usable = (years >= 1997) & (years < year) & (log["when"] >= laid)
+        scores, predicted = counts(log[usable]) / km, counts(log[usable & (years >= year - 5)]).sum()
     else:
         fields = [FIELDS["id"], FIELDS["length"], FIELDS["installed"], *FIELDS["factors"]]
         result = breakrate(
@@ -84,7 +85,7 @@ def back_test(mains: pd.DataFrame, log: pd.DataFrame, year: int, method: str, li
         scores, predicted, used = (
             result.fields["rate"].values,
             result.values["EXPECTED_BREAKS"],
-            result.values["METHOD_USED"],
+            "({EXPECTED_LOW:.0f} to {EXPECTED_HIGH:.0f}), {METHOD_USED}".format(**result.values),
         )
     return {
         "shares": 100 * capture(scores, km, later, SHARES),
@@ -97,7 +98,7 @@ def back_test(mains: pd.DataFrame, log: pd.DataFrame, year: int, method: str, li
 def main() -> None:
     mains, log = load()
     print("Share of later breaks in the top 5 / 10 / 20% of length; predicted against observed breaks")
-    for lines, methods in ((False, (*METHODS, "past breaks", "age")), (True, METHODS[:-1])):
+    for lines, methods in ((False, (*METHODS, "past breaks", "age")), (True, METHODS[:1])):
         for method in methods:
             runs = [back_test(mains, log, year, method, lines) for year in PERIODS]
             print(

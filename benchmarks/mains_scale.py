@@ -1,23 +1,49 @@
-"""How `breakrate` scales, and `renewalplan` beside it: scripts/python engine benchmarks/mains_scale.py"""
+"""`breakrate` on a city, and the steps after it: scripts/python engine benchmarks/mains_scale.py [sewers]
+
+With `sewers`, it times `condition` and `strategy` on as many sewers instead.
+"""
 
 from __future__ import annotations
 
-import re
 import sqlite3
+import sys
 import tempfile
-from pathlib import Path
+from contextlib import closing
 
 from measure import run_qgis_process
 
-MAINS_PER_SEWER = 1.39
-YEARS = 10
+PIPES, MAINS_PER_SEWER = 200_000, 1.39
+BUDGET_SHARES = (0.0025, 0.005, 0.01, 0.015, 0.02)
 
 
-def forecast(mains: int, folder: str) -> tuple[float, float]:
-    run_qgis_process("sampledata", PIPES=round(mains / MAINS_PER_SEWER), OUTPUT=folder)
-    town = f"{folder}/town.gpkg|layername="
-    seconds, megabytes = run_qgis_process(
+def timed(algorithm: str, folder: str, **parameters: object) -> float:
+    outputs = {"OUTPUT": f"{folder}/{algorithm}.gpkg", "REPORT": f"{folder}/{algorithm}.html"}
+    seconds, megabytes = run_qgis_process(algorithm, **parameters, **outputs)
+    print(f"{algorithm}: {seconds:.1f} s, {megabytes:.0f} MB in QGIS and the engine", flush=True)
+    return seconds
+
+
+def strategy(folder: str, layer: str, forecast: str) -> float:
+    with closing(sqlite3.connect(f"{folder}/town.gpkg")) as town:
+        count, value = town.execute(f"SELECT count(*), sum(cost) FROM {layer}").fetchone()
+    print(f"{count:,} {layer}")
+    return timed(
+        "strategy",
+        folder,
+        INPUT=f"{folder}/{forecast}.gpkg",
+        MODEL=f"{folder}/model.json",
+        COST_FIELD="cost",
+        BUDGETS=",".join(str(round(value * share)) for share in BUDGET_SHARES),
+        YEARS=50,
+    )
+
+
+def mains(folder: str) -> None:
+    run_qgis_process("sampledata", PIPES=round(PIPES / MAINS_PER_SEWER), OUTPUT=folder)
+    town, model = f"{folder}/town.gpkg|layername=", f"{folder}/model.json"
+    forecast = timed(
         "breakrate",
+        folder,
         INPUT=town + "mains",
         ID_FIELD="main_id",
         INSTALLED_FIELD="laid",
@@ -25,48 +51,27 @@ def forecast(mains: int, folder: str) -> tuple[float, float]:
         BREAKS=town + "breaks",
         BREAK_ID_FIELD="main_id",
         DATE_FIELD="date",
-        OUTPUT=f"{folder}/rates.gpkg",
+        MODEL=model,
+    )
+    print(f"strategy takes {strategy(folder, 'mains', 'breakrate') / forecast:.2f} of breakrate's time")
+    timed("timing", folder, INPUT=f"{folder}/breakrate.gpkg", MODEL=model)
+
+
+def sewers(folder: str) -> None:
+    run_qgis_process("sampledata", PIPES=PIPES, OUTPUT=folder)
+    timed(
+        "condition",
+        folder,
+        INPUT=f"{folder}/town.gpkg|layername=sewers",
+        GRADE_FIELD="grade",
+        INSPECTED_FIELD="inspected",
+        INSTALLED_FIELD="laid",
+        FACTORS=["material", "diameter", "depth"],
         MODEL=f"{folder}/model.json",
-        REPORT=f"{folder}/rates.html",
     )
-    count = ask(folder, "SELECT count(*) FROM mains")
-    print(
-        f"breakrate, {count:,} mains: {seconds:.1f} s, {megabytes:.0f} MB in QGIS and the engine", flush=True
-    )
-    return seconds, megabytes
-
-
-def plan(folder: str, street: str) -> float:
-    seconds, _ = run_qgis_process(
-        "renewalplan",
-        INPUT=f"{folder}/rates.gpkg",
-        RISK_FIELD="exp_breaks",
-        COST_FIELD="cost",
-        GROUP_FIELD=street,
-        BUDGET=ask(folder, "SELECT sum(cost) FROM mains") / 100,
-        YEARS=YEARS,
-        OUTPUT=f"{folder}/plan.gpkg",
-        REPORT=f"{folder}/plan.html",
-    )
-    gap, *_ = re.findall(r"proven within (\S+)", Path(folder, "plan.html").read_text(encoding="utf-8"))
-    print(f"renewalplan by {street or 'pipe'}, {YEARS} years: {seconds:.1f} s, gap {gap}", flush=True)
-    return seconds
-
-
-def ask(folder: str, query: str) -> float:
-    with sqlite3.connect(f"{folder}/town.gpkg") as town:
-        return town.execute(query).fetchone()[0]
-
-
-def main() -> None:
-    with tempfile.TemporaryDirectory() as small, tempfile.TemporaryDirectory() as large:
-        (short, _), (long, peak) = forecast(20_000, small), forecast(200_000, large)
-    print(f"{long / short:.1f} times as long (target 12), {peak / 1000:.2f} GB (target 2)")
-    with tempfile.TemporaryDirectory() as folder:
-        seconds, _ = forecast(50_000, folder)
-        slowest = max(plan(folder, street) for street in ("", "street"))
-    print(f"renewalplan takes {slowest / seconds:.2f} of breakrate's time (target 1)")
+    strategy(folder, "sewers", "condition")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        (sewers if "sewers" in sys.argv[1:] else mains)(scratch)

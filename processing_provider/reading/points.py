@@ -21,7 +21,9 @@ def as_points(
     placed = copy(source)
     placed.wkb_type, placed.crs = QgsWkbTypes.Type.Point, stated
     if not stated.isValid():
-        alike = coordinates.fit_beside(source.name, points, beside.isGeographic() if beside.isValid() else None)
+        alike = coordinates.fit_beside(
+            source.name, points, beside.isGeographic() if beside.isValid() else None
+        )
         placed.crs = beside if alike else QgsCoordinateReferenceSystem(coordinates.DEGREES)
     placed.features = [QgsFeature() for _ in points]
     for feature, point in zip(placed.features, points):

@@ -78,13 +78,13 @@ def fit_ageing(training: Training) -> Ageing:
     ages = training.history.end - mains.laid[dated]
     usual_age = float(np.average(ages, weights=mains.km[dated])) if dated.any() else PIVOT_AGE
     ageless = rates_at_age(training, training.coded, usual_age)
-    best, best_gain = None, -np.inf
+    best, best_gain = Ageing(OFFSETS[1], None, [0.0], [_SLOPE_SPREAD], usual_age), -np.inf
     texts = [index for index, item in enumerate(training.inputs) if item.categories]
     for column in (None, *texts):
         size = 1 if column is None else len(training.inputs[column].categories or []) + 1
         cells = _cells(training, ageless, _classes(training.coded, column, size))
         if cells.breaks.sum() == 0:
-            return Ageing(OFFSETS[1], None, [0.0], [_SLOPE_SPREAD], usual_age)
+            break
         curves = {offset: _fit_curve(cells, size, offset, _CLASS_SPREAD) for offset in OFFSETS}
         offset = min(curves, key=lambda offset: curves[offset].misfit)
         curve, gain = curves[offset], _TELLING_GAIN
@@ -93,7 +93,6 @@ def fit_ageing(training: Training) -> Ageing:
         if gain > best_gain:
             slopes = _credible(curve).tolist()
             best, best_gain = Ageing(offset, column, slopes, curve.errors.tolist(), usual_age), gain
-    assert best is not None
     return best
 
 

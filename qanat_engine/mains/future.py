@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from qanat_engine.mains.forecast import Forecaster
 from qanat_engine.mains.network import Mains
+from qanat_engine.mains.new_main import NewMain
 from qanat_engine.mains.projection import MIDDLE, Projection
 
 
@@ -28,8 +30,7 @@ class Future:
     @classmethod
     def of(cls, forecaster: Forecaster, mains: Mains, coded: np.ndarray, rates: np.ndarray) -> Future:
         """From the method's `rates`, which are not yet brought to the level of recent years."""
-        projection, new_main = forecaster.projection, forecaster.new_main
-        assert projection is not None and new_main is not None
+        projection, new_main = cast(Projection, forecaster.projection), cast(NewMain, forecaster.new_main)
         classes = projection.ageing.classes(coded)
         now = rates * projection.factor * projection.growth(mains.laid, classes, np.array([0.5]))[0]
         now, new = (

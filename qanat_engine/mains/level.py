@@ -12,7 +12,8 @@ _LAST_YEARS = 10
 _FEWEST_BREAKS = 30
 _FEWEST_TREND_YEARS = 5
 _STEEPEST_TREND = 0.1
-_TELLING_STRAY = 1.5
+# In standard errors. A fall in breaks tends to last, while a rise is often a hard winter or two.
+_TELLING_FALL, _TELLING_RISE = 0.5, 2.0
 # An older trial of a window counts this much less for each year.
 _FADING = 0.1
 # The level itself wanders by a share between these each year, as pressure, upkeep and reporting change.
@@ -115,7 +116,7 @@ def _outdated(totals: Totals, window: int, yearly_noise: float) -> bool:
         return False
     fitted = _fitted(totals, len(totals), window)[-_AHEAD:].sum()
     stray = np.log((fitted + 1) / (totals.breaks[-_AHEAD:].sum() + 1))
-    return bool(stray**2 > _TELLING_STRAY**2 * yearly_noise * (1 / _AHEAD - 1 / size))
+    return not -_TELLING_RISE < stray / np.sqrt(yearly_noise * (1 / _AHEAD - 1 / size)) < _TELLING_FALL
 
 
 def _course(totals: Totals, window: int) -> tuple[float, float]:
@@ -125,7 +126,7 @@ def _course(totals: Totals, window: int) -> tuple[float, float]:
     (odds, trend), (late_odds, late_trend) = (
         _evidence(totals[-years:]) for years in (max(2 * window, _LAST_YEARS), _LAST_YEARS)
     )
-    pace = (1 + np.tanh(min(odds, late_odds + 1) / 2)) / 2
+    pace = (1 + np.tanh(min(odds, late_odds) / 2)) / 2
     return float(pace), min(trend, max(late_trend, 0.0))
 
 
@@ -134,21 +135,24 @@ def _evidence(totals: Totals) -> tuple[float, float]:
     times = totals.times - totals.times.mean()
     ageing = float(times @ np.log(totals.aged / totals.flat) / (times @ times))
     slope, variance = _slope(times, totals.breaks, totals.flat)
-    beyond = slope - float(np.clip(slope, 0, max(ageing, 0)))
+    beyond = slope - max(min(slope, ageing), 0)
     doubt = (4 if beyond > 0 else 1) * variance
     trend = beyond - doubt / beyond if beyond**2 > doubt else 0.0
-    return ageing * (slope - ageing / 2) / variance, float(np.clip(trend, -_STEEPEST_TREND, _STEEPEST_TREND))
+    return ageing * (slope - ageing / 2) / variance, min(max(trend, -_STEEPEST_TREND), _STEEPEST_TREND)
 
 
 def _slope(times: np.ndarray, breaks: np.ndarray, due: np.ndarray) -> tuple[float, float]:
     """The Poisson slope of the log of breaks over due, and its variance from the totals' own scatter."""
-    slope = 0.0
+    slope, total = 0.0, breaks.sum()
     for _ in range(8):
         fitted = due * np.exp(slope * times)
-        fitted *= breaks.sum() / fitted.sum()
-        centred = times - np.average(times, weights=fitted)
+        fitted *= total / fitted.sum()
+        centred = times - times @ fitted / total
         information = fitted @ centred**2
-        slope = float(np.clip(slope + breaks @ centred / information, -0.5, 0.5))
+        step = float(breaks @ centred / information)
+        slope = min(max(slope + step, -0.5), 0.5)
+        if abs(step) < 1e-3:
+            break
     scatter = max(1.0, ((breaks - fitted) ** 2 / fitted).sum() / (len(times) - 2))
     return slope, float(scatter / information)
 

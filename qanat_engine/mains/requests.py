@@ -163,11 +163,14 @@ class LinkBreaks(Request):
     margin: float = p.number(
         msg("Ambiguous if a second main is within this much further (m)"), 0.5, 0, advanced=True
     )
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Linked breaks"))
     report: p.Output = p.report()
 
     def geometry(self, layer: str) -> p.Geometry:
         """Ids alone can link breaks whose points cannot be trusted."""
+        if layer == "streets":
+            return super().geometry(layer)
         return "wanted" if self.break_id_field else "needed"
 
     def point_fields(self, layer: str, present: Sequence[str], drawn: bool) -> tuple[str, str] | None:
@@ -219,7 +222,8 @@ class BreakRate(Inventory, BreakLog, Request):
         "CAPTURE_20": msg("Back-test: share of breaks on the worst 20% of length"),
     }
     TEXTS = {"METHOD_USED": msg("Method used"), "TRUST": msg("How far to trust it")}
-    ADVANCED = ("from_year", "to_year", "horizon", "method")
+    WHOLE_INPUT = True
+    ADVANCED = ("from_year", "to_year", "method")
     REQUIRED = ("id_field", "breaks")
 
     input: p.Layer = p.layer(msg("Mains"))
@@ -245,6 +249,7 @@ class BreakRate(Inventory, BreakLog, Request):
     population: int = p.integer(msg("Networks in each generation"), 200, 20, 2000, advanced=True)
     refine: bool = p.switch(msg("Refine the best networks by gradient steps"), True, advanced=True)
     seed: int = p.seed()
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Mains with break rates"))
     model: p.Output = p.output_file(msg("Break-rate model"), "json", by_default=False, optional=True)
     report: p.Output = p.report()
@@ -252,7 +257,7 @@ class BreakRate(Inventory, BreakLog, Request):
     tuning: Mapping[str, int] | None = None
 
     def geometry(self, layer: str) -> p.Geometry:
-        return self.lines_use() if layer == "input" else "unused"
+        return self.lines_use() if layer == "input" else super().geometry(layer)
 
 
 @p.frozen
@@ -270,11 +275,13 @@ class ApplyBreakRate(Inventory, BreakLog, Request):
     )
     NUMBERS = _TOTALS
     TEXTS = {"TRUST": msg("How far to trust it")}
+    WHOLE_INPUT = True
     ADVANCED = ("id_field", "length_field", "installed_field", "retired_field", "from_year", "to_year")
 
     input: p.Layer = p.layer(msg("Mains"), geometry="wanted", whole=True)
     model: p.File = p.file(msg("Break-rate model"), "json")
     horizon: int | None = p.integer(msg("Years to forecast (else the model's)"), None, 1, 50, optional=True)
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Mains with break rates"))
     report: p.Output = p.report()
 
@@ -303,8 +310,9 @@ class Timing(Inventory, BreakLog, Request):
         "LEAK_AGE": msg("Age to start leak detection (years)"),
         "RENEW_AGE": msg("Age to start renewal (years)"),
     }
+    WHOLE_INPUT = True
     ADVANCED = (
-        *("id_field", "length_field", "installed_field", "retired_field", "material_field"),
+        *("streets", "id_field", "length_field", "installed_field", "retired_field", "material_field"),
         *("breaks", "break_id_field", "date_field", "from_year", "to_year"),
         *("fit", "a", "b", "interest", "discount_rate"),
     )
@@ -379,12 +387,13 @@ class Timing(Inventory, BreakLog, Request):
     growth: float = p.number(
         msg("Yearly growth in the length of undated mains (%)"), 2.5, 0, 50, advanced=True
     )
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Mains with starting years"))
     materials: p.Output = p.output_layer(msg("Starting ages by material"), optional=True)
     report: p.Output = p.report()
 
     def geometry(self, layer: str) -> p.Geometry:
-        return self.lines_use() if layer == "input" else "unused"
+        return self.lines_use() if layer == "input" else super().geometry(layer)
 
     def also_reads(self, field: str) -> bool:
         """A model finds its own fields."""

@@ -58,7 +58,7 @@ def read_points(
 
 
 def fit_beside(layer: str, points: Sequence[Point], beside_in_degrees: bool | None) -> bool:
-    """Whether points of no stated system are in that of the other layer, if it has one. Else it is DEGREES."""
+    """Whether points of no stated system are in that of the other layer, if any. If not, it is DEGREES."""
     known = [point for point in points if point]
     degrees = 2 * sum(abs(x) <= 180 and abs(y) <= 180 for x, y in known) >= len(known)
     if degrees or beside_in_degrees is False:

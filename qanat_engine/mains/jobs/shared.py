@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
 from qanat_engine.feedback import Feedback
@@ -31,9 +33,8 @@ def main_fields(request: Inventory) -> MainFields:
 
 
 def logged_history(request: BreakLog, mains: Mains, ids: np.ndarray, feedback: Feedback) -> History:
-    assert request.breaks is not None
     fields = LogFields(request.break_id_field, request.date_field, request.from_year, request.to_year)
-    return read_history(mains, ids, request.breaks, fields, feedback)
+    return read_history(mains, ids, cast(Table, request.breaks), fields, feedback)
 
 
 def data_trust(request: BreakLog, history: History | None, feedback: Feedback) -> Trust:

@@ -46,8 +46,20 @@ def add_economic_years(report: Report, findings: Findings, trust: Trust, costs: 
     gains = economic.saves - economic.costs * economic.economics.annuity
     listed = np.lexsort((-gains, economic.waits))[: min(_LISTED, int((~np.isnan(economic.waits)).sum()))]
     marks = {int(row): str(place) for place, row in enumerate(listed[:_MARKED], start=1)}
-    if figure := maps.class_map(findings.geometries, len(labels) - 1 - periods, labels[::-1], marks):
-        report.figure(figure, tr("Each main's economic year. Numbers are places in the table below."))
+    story = {
+        tr("Economic year of renewal"): year_texts(first + economic.waits),
+        tr("Length (m)"): 1000 * mains.km,
+        tr("Laid"): year_texts(mains.laid),
+        tr("Breaks per km and year"): economic.future.now,
+        tr("Cost of renewal"): economic.costs,
+    }
+    classes = len(labels) - 1 - periods
+    if figure := maps.class_map(
+        findings.geometries, classes, labels[::-1], marks, names=findings.ids, story=story
+    ):
+        report.figure(
+            figure, tr("Each main's economic year. Numbers are places in the table below."), lead=True
+        )
     if len(listed):
         _list_mains(report, findings, listed, currency)
 
@@ -105,4 +117,9 @@ def _list_mains(report: Report, findings: Findings, rows: np.ndarray, currency: 
         tr("Yearly saving on breaks"): money(economic.saves),
         tr("Economic year of renewal"): year_texts(economic.first_year + economic.waits[rows]),
     }
-    report.table(list(columns), zip(*columns.values(), strict=True), tr("The mains most worth replacing"))
+    report.table(
+        list(columns),
+        zip(*columns.values(), strict=True),
+        tr("The mains most worth replacing"),
+        on_map=rows.tolist(),
+    )

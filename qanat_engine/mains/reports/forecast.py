@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from qanat_engine.mains.backtest import Fit
 from qanat_engine.mains.forecast import Forecaster, method_name
 from qanat_engine.mains.inputs import weighted_quantiles
+from qanat_engine.mains.network import History
 from qanat_engine.mains.outlook import Outlook
 from qanat_engine.mains.record_years import year_label
 from qanat_engine.mains.scoring import capture
@@ -80,7 +81,7 @@ def add_yearly_totals(report: Report, outlook: Outlook, fit: Fit | None = None) 
     figure, axes = charts.new_figure(height=3.0)
     history, first = outlook.history, year_label(outlook.start)
     if history and history.watched.any():
-        _draw_past(axes, outlook)
+        _draw_past(axes, history, outlook)
     if fit and (test := fit.back_test):
         later = first + np.arange(-test.later.years, 0)
         forecast = np.where(test.later.watched.any(axis=0), test.expected_by_year(fit.method), np.nan)
@@ -102,9 +103,7 @@ def add_yearly_totals(report: Report, outlook: Outlook, fit: Fit | None = None) 
     )
 
 
-def _draw_past(axes: Any, outlook: Outlook) -> None:
-    history = outlook.history
-    assert history is not None
+def _draw_past(axes: Any, history: History, outlook: Outlook) -> None:
     years, counts = year_label(history.start) + np.arange(history.years), history.breaks.sum(axis=0)
     axes.bar(years, counts, color=charts.GREY, alpha=0.45, label=tr("Observed"))
     if outlook.future:
@@ -121,25 +120,27 @@ def add_worst_mains(report: Report, outlook: Outlook, ids: np.ndarray, geometrie
     labels = [f"{low:.2g} – {high:.2g}" for low, high in zip(edges[:-1], edges[1:], strict=True)]
     marks = {int(row): str(place) for place, row in enumerate(worst[:_MARKED], start=1)}
     classes = np.where(mains.in_service, np.searchsorted(cuts, rates), np.nan)
-    if figure := maps.class_map(geometries, classes, labels, marks):
-        report.figure(figure, tr("Forecast breaks per km and year. Numbers are places in the table below."))
-    columns = [
-        ("#", range(1, len(worst) + 1)),
-        (tr("Main"), ids[worst]),
-        (tr("Length (m)"), mains.km[worst] * 1000),
-        (tr("Laid"), year_texts(mains.laid[worst])),
-        *((name, values[worst]) for name, values in mains.factors.items()),
-    ]
+    story = {tr("Length (m)"): mains.km * 1000, tr("Laid"): year_texts(mains.laid)}
     if outlook.history is not None:
-        past, last = outlook.history.take(worst).past()
-        columns += [(tr("Past breaks"), past), (tr("Year of the last break"), year_texts(last))]
-    columns += [
-        (tr("Breaks per km and year"), rates[worst]),
-        (tr("Probability of a break"), [f"{-np.expm1(-mean):.0%}" for mean in expected[worst]]),
-    ]
-    rows = zip(*(cells for _, cells in columns), strict=True)
-    report.table([label for label, _ in columns], rows, tr("The mains most likely to break"))
+        past, last = outlook.history.past()
+        story |= {tr("Past breaks"): past, tr("Year of the last break"): year_texts(last)}
+    chances = np.array([*(f"{percent}%" for percent in range(101)), None], dtype=object)
+    story |= {
+        tr("Breaks per km and year"): rates,
+        tr("Probability of a break"): chances[
+            np.nan_to_num(-100 * np.expm1(-expected), nan=101).round().astype(int)
+        ],
+    }
+    if figure := maps.class_map(geometries, classes, labels, marks, names=ids, story=story):
+        caption = tr("Forecast breaks per km and year. Numbers are places in the table below.")
+        report.figure(figure, caption, lead=True)
+    columns = [(tr("Main"), ids), *mains.factors.items(), *story.items()]
+    rows = ([place, *(cells[row] for _, cells in columns)] for place, row in enumerate(worst, start=1))
+    header = ["#", *(label for label, _ in columns)]
+    report.table(header, rows, tr("The mains most likely to break"), on_map=worst.tolist())
 
 
-def year_texts(years: np.ndarray) -> list[str | None]:
-    return [None if np.isnan(year) else str(int(year)) for year in years]
+def year_texts(years: np.ndarray) -> np.ndarray:
+    """As text, since a report would print the number 1985 as 1,985."""
+    distinct, member = np.unique(np.floor(years), return_inverse=True)
+    return np.array([None if np.isnan(year) else str(int(year)) for year in distinct], dtype=object)[member]

@@ -45,8 +45,12 @@ def linking_report(
         ["link_note", tr("Meaning"), tr("Breaks")],
         [[note, meaning, int((notes == note).sum())] for note, (_, meaning) in meanings.items()],
     )
-    if figure := maps.class_map(breaks.geometries, grades, labels):
-        report.figure(figure)
+    words = [meanings[note][1] for note in notes]
+    story = {tr("Main"): linked, tr("Distance to the main (m)"): distances, tr("Meaning"): words}
+    if figure := maps.class_map(
+        breaks.geometries, grades, labels, names=[*map(str, breaks.feature_ids)], story=story
+    ):
+        report.figure(figure, lead=True)
     near = distances[distances <= tolerance]
     if len(near) and tolerance > 0:
         figure, axes = charts.new_figure(height=2.6)
@@ -58,7 +62,7 @@ def linking_report(
         report.table(
             [tr("Feature"), tr("Main"), tr("Distance to the main (m)"), tr("Meaning")],
             [
-                [str(breaks.feature_ids[row]), linked[row], distances[row], meanings[notes[row]][1]]
+                [str(breaks.feature_ids[row]), linked[row], distances[row], words[row]]
                 for row in doubtful[:_MOST_LISTED]
             ],
             tr(
@@ -67,5 +71,6 @@ def linking_report(
                 total=len(doubtful),
             ),
             folded=True,
+            on_map=doubtful[:_MOST_LISTED].tolist(),
         )
     return report

@@ -64,6 +64,7 @@ def strategy_report(
             "The network under each yearly budget. The shading, for doing nothing and for the steady budget, "
             "holds nine outcomes in ten."
         ),
+        lead=True,
     )
     if steady:
         _add_cautions(report, steady, words)

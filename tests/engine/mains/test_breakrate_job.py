@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from support.generated_mains import as_columns, job_arguments, known_law
+from support.reports import without_own_script
 
 from qanat_engine import saved
 from qanat_engine.errors import InputError
@@ -183,7 +184,7 @@ def test_the_report_shows_the_back_test_and_keeps_text_as_text():
     ):
         assert words in report
     assert f"{result.values['CAPTURE_10']:.1%}" in report
-    assert "<script" not in report.lower()
+    assert "<script" not in without_own_script(report).lower()
 
 
 def test_the_seed_fixes_the_result():
