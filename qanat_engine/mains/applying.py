@@ -13,6 +13,7 @@ from qanat_engine.mains.future import Future
 from qanat_engine.mains.inventory import MainFields
 from qanat_engine.mains.network import History, Mains
 from qanat_engine.mains.saved_model import SavedModel
+from qanat_engine.reading.field_names import best_field
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust
@@ -59,7 +60,9 @@ class Applied:
     def material_field(self) -> str | None:
         forecaster = self.model.forecaster
         material = forecaster.new_main and forecaster.new_main.material
-        name = forecaster.inputs[material[0]].name if material else "material"
+        if not material:
+            return best_field("material", self.pipes.field_names)
+        name = forecaster.inputs[material[0]].name
         return self.pipes.find(name, name[:10])
 
     def rates(self, feedback: Feedback) -> np.ndarray:

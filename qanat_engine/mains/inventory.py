@@ -14,6 +14,7 @@ from qanat_engine.feedback import examples
 from qanat_engine.mains.inputs import MOST_CATEGORIES, Input
 from qanat_engine.mains.network import Mains
 from qanat_engine.mains.retirement import read_retired, warn_of_unread_status
+from qanat_engine.reading.field_names import best_field
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
@@ -72,7 +73,7 @@ def _read_retired(pipes: Table, fields: MainFields, laid: np.ndarray) -> np.ndar
 
 def diameter_field(pipes: Table) -> str | None:
     """For steps that take a result layer, when the user chose none."""
-    name = next((name for name in pipes.field_names if _DIAMETER_NAME.search(fold(name))), None)
+    name = best_field("diameter", pipes.field_names)
     if name:
         pipes.feedback.assume(tr("Diameters were read from field “{field}”.", field=name))
     return name

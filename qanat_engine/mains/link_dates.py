@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from qanat_engine.reading.field_names import best_field
 
 from qanat_engine.mains.requests import BREAK_DATES, LinkBreaks
 from qanat_engine.mains.retirement import UNDATED, read_retired
+from qanat_engine.reading.field_names import best_field
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 

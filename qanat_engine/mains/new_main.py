@@ -13,6 +13,7 @@ from qanat_engine.mains.inputs import Input, weighted_quantiles
 from qanat_engine.mains.poisson import Design
 from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.training import Training
+from qanat_engine.reading.field_names import has_role
 from qanat_engine.reading.table import fold
 from qanat_engine.translation import tr
 
@@ -20,7 +21,6 @@ from qanat_engine.translation import tr
 USUAL_NEW_RATE = 0.02
 _YOUNGEST_SHARE = 0.15
 _OLDEST_YOUNG_AGE = 40
-_MATERIAL_NAME = re.compile(r"^mat|mat$|materi|matéri|werkstoff|جنس")
 _MATERIAL_WORD = re.compile(r"^(u?pvc|[hm]?d?pe\d*$|di$|ci$|ac$|ggg?$)|iron|ductil|asbest|steel|polyeth")
 
 
@@ -91,6 +91,6 @@ def _commonest_material(inputs: list[Input], coded: np.ndarray, km: np.ndarray) 
     for column, item in enumerate(inputs):
         named = sum(bool(_MATERIAL_WORD.search(fold(word))) for word in item.categories or [])
         known = ~np.isnan(coded[:, column])
-        if item.categories and known.any() and (named >= 2 or _MATERIAL_NAME.search(fold(item.name))):
+        if item.categories and known.any() and (named >= 2 or has_role("material", item.name)):
             return [column, int(np.bincount(coded[known, column].astype(int), km[known]).argmax())]
     return None

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from .. import parameters as p
 from ..errors import InputError
 from ..reading.coordinates import coordinate_fields
-from ..reading.field_names import best_field
+from ..reading.field_names import best_field, has_role
 from ..reading.text import fold
 from ..request import Request
 from ..translation import msg, tr
@@ -30,18 +30,18 @@ BREAK_DATES = (
 )
 ZONES = ("zone", "pressure_zone", "pressurezone", "press_zone", "pzone", "dma", "district", "منطقه", "زون")
 STREETS = ("street", "street_name", "streetname", "road", "road_name", "roadsegmentid", "خیابان")
-RETIREMENTS = (
-    *("retired", "retired_date", "date_retired", "retire_date", "year_retired", "retired_year"),
-    *("abandoned", "abandon_date", "date_abandoned", "abandoned_date", "removed", "date_removed"),
-)
 STATUSES = ("status", "lifecycle", "lifecyclestatus", "lifecycle_status", "life_cycle_status", "وضعیت")
 # Fields that are read, or that prompt a hint, without being chosen.
-_NOTICED = {fold(name) for name in (*ZONES, *STREETS, *RETIREMENTS, *STATUSES, "is_retired", "exp_breaks")}
+_NOTICED = {fold(name) for name in (*ZONES, *STREETS, *STATUSES, "is_retired", "exp_breaks")}
 _TOTALS = {
     "EXPECTED_BREAKS": msg("Expected breaks"),
     "EXPECTED_LOW": msg("Breaks, lower limit"),
     "EXPECTED_HIGH": msg("Breaks, upper limit"),
 }
+
+
+def marks_retirement(field: str) -> bool:
+    return has_role("retired", field) or fold(field) in ("retired", "abandoned", "removed")
 
 
 @p.frozen
@@ -62,7 +62,7 @@ class Inventory:
     )
     retired_field: str | None = p.field(
         msg("Year of retirement, or status"),
-        likely=RETIREMENTS,
+        likely=["retired", "abandoned"],
         optional=True,
         help=msg(
             "A year or date, yes or no, or a word such as “abandoned”. Retired mains lend their history."
@@ -70,7 +70,7 @@ class Inventory:
     )
 
     def also_reads(self, field: str) -> bool:
-        return fold(field) in _NOTICED
+        return fold(field) in _NOTICED or marks_retirement(field)
 
     def lines_use(self) -> p.Geometry:
         """With a length field the lines only find neighbours and draw the map."""

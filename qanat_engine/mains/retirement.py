@@ -9,7 +9,7 @@ import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import examples
-from qanat_engine.mains.requests import RETIREMENTS, STATUSES
+from qanat_engine.mains.requests import STATUSES, marks_retirement
 from qanat_engine.reading import calendars
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
@@ -23,6 +23,7 @@ _OUT = re.compile(
 _IN = re.compile(
     r"^(activ|actif|in(use|serv|betr|gebr)|en(serv)|exist|live|operat|current|فعال|درمدار|درحال)"
 )
+_YES_OR_YEAR = re.compile(r"^(10?|y|yes|true)$|19[1-9]\d|20[0-8]\d|^1[34]\d\d")
 # In a field with such a name, “yes” means that the main is in service.
 _SERVICE_NAME = re.compile(r"^(is)?(activ|in(use|serv)|enabled|exist|فعال)")
 
@@ -48,11 +49,11 @@ def read_retired(pipes: Table, field: str, laid: np.ndarray) -> np.ndarray:
 
 def warn_of_unread_status(pipes: Table) -> None:
     """No field was chosen, yet one seems to mark retired mains."""
-    for name in filter(None, dict.fromkeys(map(pipes.find, (*RETIREMENTS, *STATUSES)))):
+    for name in pipes.field_names:
+        if name != pipes.find(*STATUSES) and not marks_retirement(name):
+            continue
         cells = {_squeezed(str(cell)) for cell in set(pipes.raw(name)) if cell}
-        if any(_OUT.search(cell) or re.match(r"(19|20)\d\d", cell) for cell in cells) or (
-            pipes.find(*RETIREMENTS) == name and cells & {"1", "10", "y", "yes", "true"}
-        ):
+        if any(_OUT.search(cell) or (marks_retirement(name) and _YES_OR_YEAR.search(cell)) for cell in cells):
             pipes.feedback.doubt(
                 tr(
                     "Field “{field}” seems to mark retired mains, but all were taken as in service.",

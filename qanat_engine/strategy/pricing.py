@@ -8,6 +8,7 @@ from qanat_engine.costs import read_costs
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.mains.inventory import diameter_field
+from qanat_engine.reading.field_names import best_field
 from qanat_engine.strategy.network import Network
 from qanat_engine.strategy.requests import Strategy
 from qanat_engine.translation import tr
@@ -56,7 +57,7 @@ def renewal_costs(request: Strategy, network: Network, feedback: Feedback) -> np
 def _table_prices(request: Strategy, network: Network, feedback: Feedback) -> np.ndarray:
     pipes, table = request.input, read_costs(request.costs, network.kind, feedback)
     diameter = request.diameter_field or diameter_field(pipes)
-    depth = request.depth_field or pipes.find("depth")
+    depth = request.depth_field or best_field("depth", pipes.field_names)
     diameters = (
         pipes.diameters_mm(diameter, request.diameter_unit) if diameter else np.full(len(pipes), np.nan)
     )

@@ -79,6 +79,22 @@ def test_pof_feeds_risk_and_then_a_plan(forecast):
     assert set(column(plan["OUTPUT"], "plan_year")) == {1, 2, None}
 
 
+def test_a_shapefile_and_its_model_give_economic_years_and_a_budget(forecast, tmp_path):
+    prices = {"REPAIR_COST": 6000, "DAMAGE_COST": 20_000, "WATER_PRICE": 0.5, "SURVEY_COST": 900}
+    (tmp_path / "costs.csv").write_text("action;diameter;cost\nreplace;150;300,5\nreplace;;500\n")
+    given = {"INPUT": forecast["OUTPUT"], "MODEL": forecast["MODEL"], "COSTS": tmp_path / "costs.csv"}
+    timed = run("timing", **given, **prices)["OUTPUT"]
+    per_metre = [300.5 if size <= 150 else 500 for size in column(timed, "diameter")]
+    by_hand = [price * length for price, length in zip(per_metre, column(timed, "length_m"))]
+    assert column(timed, "renew_cost") == pytest.approx(by_hand, rel=0.01)
+    assert {"due", "ok"} <= set(column(timed, "econ_note"))
+    result = run("strategy", **given, YEARS=5, BUDGETS="100000", OUTPUT=tmp_path / "years.csv")
+    rows = list(csv.DictReader((tmp_path / "years.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert sum(float(row["level"]) for row in rows[:5]) == pytest.approx(forecast["EXPECTED_BREAKS"])
+    assert [float(row["spent"]) for row in rows] == pytest.approx([0] * 5 + [100_000] * 5)
+    assert result["STEADY_BUDGET"] > 0 and result["TRUST"] == forecast["TRUST"] == rows[0]["trust"]
+
+
 def test_a_damaged_model_writes_nothing(town, tmp_path):
     (tmp_path / "model.json").write_text('{"format": "Qanat break-rate model", "vers')
     with pytest.raises(QgsProcessingException, match="is damaged"):
