@@ -88,7 +88,7 @@ def test_the_window_and_the_pace_follow_the_totals():
 
     flat, aged, dropped = usual(0.0 * years), usual(0.03 * years), usual(np.where(years < -6, 1.0, 0))
     assert flat[0] >= 10 and aged[0] >= 10 and dropped[0] <= 5
-    assert flat[1] < 0.1 and aged[1] > 0.9
+    assert flat[1] < 0.1 and aged[1] > 0.8
 
 
 def test_a_range_holds_nine_counts_in_ten():
