@@ -45,6 +45,7 @@ _PAGES = {
     "fault_trees": "fault-trees.md",
     "mains": "break-rates.md",
     "timing": "timing.md",
+    "strategy": "strategy.md",
 }
 
 

@@ -289,4 +289,12 @@ def test_every_algorithm_that_reads_a_table_is_tried_here():
     algorithms = QgsApplication.processingRegistry().providerById("qanat").algorithms()
     readers = {a.name() for a in algorithms if any(p.type() == "source" for p in a.parameterDefinitions())}
     # gra matches its pipes with the code of criticality.
-    assert readers - set(CASES) == {"pof", "applypof", "applybreakrate", "buildswmm", "criticality", "gra"}
+    assert readers - set(CASES) == {
+        "pof",
+        "applypof",
+        "applybreakrate",
+        "strategy",
+        "buildswmm",
+        "criticality",
+        "gra",
+    }
