@@ -31,8 +31,16 @@ def definition(parameter: Parameter) -> Any:
         made.setMaximum(parameter.maximum)
     if parameter.layer:
         made.setMetadata({LIKELY: list(parameter.likely)})
+        offer_no_first_field(made)
     made.setHelp(translated(parameter.help))
     return made
+
+
+def offer_no_first_field(parameter: Any) -> None:
+    """QGIS's own dialogs and batch runs would fill a required field with the layer's first, such as `fid`."""
+    optional = parameter.flags() & core.QgsProcessingParameterDefinition.Flag.FlagOptional
+    if parameter.type() == "field" and not (optional or parameter.allowMultiple()):
+        parameter.setGuiDefaultValueOverride(next(iter(parameter.metadata().get(LIKELY) or []), ""))
 
 
 def _make(parameter: Parameter) -> Any:

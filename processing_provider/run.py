@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRectangle,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QCoreApplication, QThread
 
 from ..qanat_engine.errors import InputError, QanatError
 from ..qanat_engine.imported import with_imported_fields
@@ -118,7 +119,7 @@ class Run(Values):
             }
             process.send({"arguments": {**vars(request), **tables}, **settings})
             del tables
-            answer = process.answer(self._relay, self.check_cancel)
+            answer = process.answer(self._relay, self._while_waiting)
         files = {
             name: file if isinstance(file, str) else base64.b64decode(file["base64"])
             for name, file in answer["files"].items()
@@ -229,6 +230,12 @@ class Run(Values):
                 )
             )
         return crs
+
+    def _while_waiting(self) -> None:
+        """Batch runs and older QGIS's models hold the window's thread, where Cancel would go unheard."""
+        if QThread.currentThread() == QCoreApplication.instance().thread():
+            QCoreApplication.processEvents()
+        self.check_cancel()
 
     def _relay(self, message: dict[str, Any]) -> None:
         if message["kind"] == "warning":

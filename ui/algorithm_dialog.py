@@ -7,27 +7,28 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QProgressBar, QWidget
+from qgis.PyQt.QtWidgets import QMainWindow, QProgressBar, QWidget
 
 from ..processing_provider.reading.origins import unwrap
 from ..qanat_engine.translation import tr
 from . import guessing
 from .manual import show_manual
 from .setup_dialog import ensure_engine
+from .stock_dialog import StockDialog
 from .town import open_town
 from .widgets import adopt, button, keep_left_to_right, tell
 
 _CANCEL_SECONDS = 10
 
 
-class QanatAlgorithmDialog(AlgorithmDialog):
+class QanatAlgorithmDialog(StockDialog):
     def __init__(self, algorithm: Any, parent: QWidget | None = None) -> None:
-        super().__init__(algorithm, parent=utils.iface.mainWindow() if utils.iface else parent)
+        window = utils.iface.mainWindow() if utils.iface else parent
+        super().__init__(algorithm, parent=window if isinstance(window, QMainWindow) else None)
         adopt(self)
         keep_left_to_right(*self.findChildren(QProgressBar))
         self._layers: dict[str, str] = {}
@@ -76,14 +77,14 @@ class QanatAlgorithmDialog(AlgorithmDialog):
                 if shown and (layer := guessing.likely_layer(self.algorithm(), parameter, active)):
                     self._guess(name, layer.id())
                 self._layer_changed(name)
-                self._wrapper(name).widgetValueHasChanged.connect(
+                self.wrapper(name).widgetValueHasChanged.connect(
                     lambda _, name=name: self._layer_changed(name)
                 )
             elif parameter.type() == "file" and shown and (path := guessing.likely_file(parameter)):
                 self._guess(name, path)
 
     def _layer_changed(self, name: str) -> None:
-        value = str(unwrap(self._wrapper(name).parameterValue(), self.mainWidget().processing_context))
+        value = str(unwrap(self.wrapper(name).parameterValue(), self.value_context()))
         # The signal also comes when a result is added to the project, which must not undo the user's choices.
         unchanged, self._layers[name] = self._layers.get(name) == value, value
         layer = QgsProject.instance().mapLayer(value)
@@ -95,14 +96,11 @@ class QanatAlgorithmDialog(AlgorithmDialog):
                 self._guess(parameter.name(), fields if parameter.allowMultiple() else fields[0])
             elif not guessing.is_optional(parameter):
                 # QGIS would pick the first field, and an analysis of row numbers looks like any other.
-                self._wrapper(parameter.name()).setParameterValue(None, self.mainWidget().processing_context)
+                self.set_value(parameter.name(), None)
 
     def _guess(self, name: str, value: Any) -> None:
-        self._wrapper(name).setParameterValue(value, self.mainWidget().processing_context)
+        self.set_value(name, value)
         self._guessed.add(name)
-
-    def _wrapper(self, name: str) -> Any:
-        return self.mainWidget().wrappers[name]
 
     def _offer_next_step(self, succeeded: bool, results: dict[str, Any]) -> None:
         self.messageBar().clearWidgets()

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget, QMenu
 
 from ..processing_provider.algorithm import group_titles
@@ -45,6 +45,10 @@ class Desktop:
         if not engine_is_ready():
             opener = button(tr("Set up…"), self.set_up)
             self._notice = tell(iface.messageBar(), state_sentence(), opener)
+            # Set-up can also be done from an analysis, the toolbox or another QGIS.
+            watch = QTimer(self._notice)
+            watch.timeout.connect(lambda: engine_is_ready() and self._remove_notice())
+            watch.start(500)
 
     def remove(self) -> None:
         for run in list(BackgroundRun.running):
@@ -72,7 +76,7 @@ class Desktop:
 
             return processing.execAlgorithmDialog(algorithm)
         dialog = QanatAlgorithmDialog(algorithm.create())
-        dialog.show()
+        dialog.open_window()
         return dialog
 
     def _make_menu(self) -> QMenu:

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
+from ..processing_provider.parameters import offer_no_first_field
 from ..processing_provider.paths import MODELS
 from ..qanat_engine.translation import active_catalogue
 
@@ -23,6 +24,8 @@ def load_model(path: Path) -> QgsProcessingModelAlgorithm:
     model.setSourceFilePath("")
     # QGIS 3.22 crashes when it shows the dialog of an algorithm that has no provider.
     model.setProvider(QgsApplication.processingRegistry().providerById("qanat"))
+    for parameter in model.parameterDefinitions():
+        offer_no_first_field(parameter)
     _translate(model, active_catalogue()["messages"])
     return model
 

@@ -45,13 +45,13 @@ def adopt(window: QWidget) -> None:
 
 
 def close_windows() -> None:
-    for window in QApplication.topLevelWidgets():
-        if window.property(_OWNED):
-            if hasattr(window, "abandon_run"):
-                window.abandon_run()
-            window.setWindowModified(False)
-            window.close()
-            window.deleteLater()
+    # From QGIS 4.2 an algorithm's dialog is a widget inside a window, which only `forceClose` closes.
+    for window in [widget for widget in QApplication.allWidgets() if widget.property(_OWNED)]:
+        if hasattr(window, "abandon_run"):
+            window.abandon_run()
+        window.setWindowModified(False)
+        getattr(window, "forceClose", window.close)()
+        window.deleteLater()
 
 
 def paragraph(text: str = "") -> QLabel:
