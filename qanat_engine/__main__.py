@@ -74,7 +74,7 @@ def _run(job_name: str, send: Listener) -> Result:
     kind = getattr(importlib.import_module(f"qanat_engine.{module}"), name)
     kind.job()
     request = json.loads(_next_line())
-    # On Windows a thread that waits on standard input can deadlock the loading of compiled libraries.
+    # On Windows such a thread can deadlock the loading of compiled libraries, and a job object ends us.
     if os.name == "posix" and "QANAT_SCRATCH" in os.environ:
         threading.Thread(target=_end_with_parent, daemon=True).start()
     use_language(**request["catalogue"])
@@ -84,10 +84,21 @@ def _run(job_name: str, send: Listener) -> Result:
     return kind(**wire.decode(request.pop("arguments"), feedback)).run(feedback)
 
 
+def _is_failure_to_load(error: Exception) -> bool:
+    """Whether a library is missing or failed as it was imported. A name that it lacks is our mistake."""
+    if isinstance(error, ImportError) and not str(error).startswith("cannot import name"):
+        return not (error.name or "").startswith("qanat_engine")
+    return any(
+        frame.f_code.co_name == "<module>" and not frame.f_globals["__name__"].startswith("qanat_engine")
+        for frame, _ in traceback.walk_tb(error.__traceback__)
+    )
+
+
 def main() -> None:
     faulthandler.enable()
     gc.set_threshold(50_000)  # At the usual 700, collecting is a fifth of the time that imports take.
     send = _take_over_stdout()
+    send({"kind": "started"})
     try:
         for message in wire.encode(_run(sys.argv[1] if sys.argv[1:] else _wait_for_job(), send)):
             send(message)
@@ -96,7 +107,8 @@ def main() -> None:
     except MemoryError:
         send({"kind": "error", "text": tr("The engine ran out of memory. Run it on a smaller selection.")})
     except Exception as error:
-        send({"kind": "crash", "text": f"{type(error).__name__}: {error}", "trace": traceback.format_exc()})
+        kind = "library" if _is_failure_to_load(error) else "crash"
+        send({"kind": kind, "text": f"{type(error).__name__}: {error}", "trace": traceback.format_exc()})
 
 
 if __name__ == "__main__":

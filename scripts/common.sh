@@ -10,10 +10,15 @@ mkdir -p "$work"
 libraries=$(sed -n '/^dependencies = /,/^]/p' "$root/pyproject.toml" | cksum | cut -d' ' -f1)
 tools=$libraries-$(grep '^dev = ' "$root/pyproject.toml" | cksum | cut -d' ' -f1)
 
-# QGIS takes its prefix from the first python3 on the path.
+# QGIS takes its prefix from the first python3 on the path, and then finds none of its own modules. So leave
+# any active venv, pyenv or conda environment, with the libraries and data that conda points to.
 export PATH=/usr/bin:$PATH
+for name in PROJ_DATA PROJ_LIB GDAL_DATA GDAL_DRIVER_PATH QT_PLUGIN_PATH QGIS_PREFIX_PATH LD_LIBRARY_PATH; do
+    [[ -z ${CONDA_PREFIX:-} || ${!name:-} != *"$CONDA_PREFIX"* ]] || unset "$name"
+done
+unset VIRTUAL_ENV CONDA_PREFIX PYTHONHOME PYTHONPATH PYTHONEXECUTABLE PIP_USER PIP_TARGET PIP_PREFIX
 export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen}
-export QGIS_CUSTOM_CONFIG_PATH=$work/qgis
+export QGIS_CUSTOM_CONFIG_PATH=$work/qgis${QANAT_LANE:-}
 export QANAT_ENGINE_HOME=${QANAT_ENGINE_HOME:-$cache/engine-$libraries}
 export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$work/runtime}
 mkdir -p -m 700 "$XDG_RUNTIME_DIR"
@@ -34,7 +39,8 @@ apt_install() {
     [ "$(id -u)" = 0 ] || sudo=(sudo)
     echo "Installing $*"
     "${sudo[@]}" apt-get update -qq || echo "Some package lists could not be updated; trying with the rest."
-    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 \
+        install -y -qq --no-install-recommends "$@"
 }
 
 need_packages() {

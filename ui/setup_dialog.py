@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -16,7 +18,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..processing_provider.engine import settings
+from ..processing_provider.engine import libraries, settings
+from ..processing_provider.engine.interpreter import download_page, no_python_advice
 from ..processing_provider.engine.proxy import proxy_address
 from ..processing_provider.engine.requirements import distribution, requirements
 from ..qanat_engine.translation import tr
@@ -46,12 +49,12 @@ def state_sentence() -> str:
 
 
 def _what_is_downloaded() -> list[str]:
-    libraries = ", ".join(map(distribution, requirements()))
+    names = ", ".join(dict.fromkeys(map(distribution, requirements())))
     return [
         tr(
             "These open-source libraries, and those that they need, come from the Python Package Index or "
             "your organisation's mirror of it: {libraries}.",
-            libraries=libraries,
+            libraries=names,
         ),
         tr(
             "They take about 700 MB on disk and a few minutes. QGIS's own libraries are not touched, and "
@@ -78,6 +81,9 @@ class SetupDialog(QDialog):
         self.start_button = button(tr("Check and repair") if engine_is_ready() else tr("Install"), self.start)
         self.start_button.setDefault(True)
         self.close_button = button(tr("Close"), self.reject)
+        self.python_button = button(
+            tr("Get Python…"), lambda: QDesktopServices.openUrl(QUrl(download_page()))
+        )
         self._lay_out()
 
     def _make_options(self) -> QgsCollapsibleGroupBoxBasic:
@@ -105,11 +111,12 @@ class SetupDialog(QDialog):
         column.addWidget(self.log, 100)
         column.addStretch(1)
         row = QHBoxLayout()
+        row.addWidget(self.python_button)
         row.addStretch()
         row.addWidget(self.start_button)
         row.addWidget(self.close_button)
         column.addLayout(row)
-        for widget in (self.status, self.progress, self.log):
+        for widget in (self.status, self.progress, self.log, self.python_button):
             widget.hide()
         self._fit()
 
@@ -145,6 +152,7 @@ class SetupDialog(QDialog):
         self.progress.setValue(round(percent))
 
     def _set_busy(self, busy: bool) -> None:
+        self.python_button.hide()
         self.options.setEnabled(not busy)
         self.start_button.setEnabled(not busy)
         self.close_button.setText(tr("Cancel") if busy else tr("Close"))
@@ -160,8 +168,11 @@ class SetupDialog(QDialog):
         self._set_busy(False)
         if results is not None:
             self.headline.hide()
-            self.status.setText(tr("The engine is ready."))
-            self.start_button.hide()
+            lacking = libraries.known_problems(settings.environment().ready_python())
+            partly = tr("The engine is ready, but not for every analysis. The lines below say why.")
+            self.status.setText(partly if lacking else tr("The engine is ready."))
+            self.python_button.setVisible(bool(lacking and download_page()))
+            self.start_button.setVisible(bool(lacking))
             self.close_button.setDefault(True)
             self.close_button.setFocus()
         elif run is None or run.feedback.isCanceled():
@@ -170,6 +181,7 @@ class SetupDialog(QDialog):
             cause, _, details = run.error().partition("\n")
             self.status.setText(cause)
             self.log.appendPlainText(details)
+            self.python_button.setVisible(cause == no_python_advice() and bool(download_page()))
             self.start_button.setText(tr("Try again"))
             self.options.setCollapsed(False)
             self._fit()

@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...processing_provider.algorithm import QanatAlgorithm
-from ...processing_provider.engine import settings
+from ...processing_provider.engine import libraries, settings
 from ...processing_provider.engine.installer import Installer
 from ...processing_provider.engine.proxy import proxy_variables
 from ...processing_provider.run import Run
@@ -52,4 +52,9 @@ class Algorithm(QanatAlgorithm[Setup]):
             settings.remember_python(python)
         listing = ", ".join(f"{package} {version}" for package, version in versions.items())
         run.feedback.pushInfo(tr("The engine is ready: {versions}", versions=listing))
+        for problem in libraries.known_problems(environment.ready_python()):
+            found = map(self.provider().algorithm, problem["analyses"])
+            titles = ", ".join(f"“{algorithm.displayName()}”" for algorithm in found if algorithm)
+            effect = tr("Until then, only these analyses may fail: {analyses}.", analyses=titles)
+            run.warn(f"{libraries.explain(problem)} {effect}")
         run.outputs.results.update(ENGINE_PYTHON=str(environment.ready_python()), VERSIONS=listing)

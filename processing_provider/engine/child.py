@@ -13,15 +13,20 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import IO, Any
 
+from ...qanat_engine.translation import tr
+
+if sys.platform == "win32":
+    from . import windows_job
+
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 1.0
 
 
 def clean_environment(extra: Mapping[str, str] | None = None) -> dict[str, str]:
     """This process's variables without those that would leak QGIS's Python libraries into a child."""
-    leaks = ("PYTHON", "__PYVENV", "VIRTUAL_ENV")
+    leaks = ("PYTHON", "__PYVENV", "VIRTUAL_ENV", "PIP_TARGET", "PIP_PREFIX")
     kept = {name: value for name, value in os.environ.items() if not name.upper().startswith(leaks)}
-    return {**kept, "PYTHONUTF8": "1", "PYTHONNOUSERSITE": "1", **(extra or {})}
+    return {**kept, "PYTHONUTF8": "1", "PYTHONNOUSERSITE": "1", "PIP_USER": "0", **(extra or {})}
 
 
 class Child:
@@ -36,7 +41,7 @@ class Child:
     ) -> None:
         own_group: dict[str, Any] = {"start_new_session": True}
         if sys.platform == "win32":
-            own_group = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+            own_group = {"creationflags": subprocess.CREATE_NO_WINDOW | windows_job.SUSPENDED}
         self.process: Any = subprocess.Popen(  # nosec B603 # A list of arguments, and no shell.
             list(command),
             stdin=subprocess.PIPE,
@@ -46,6 +51,8 @@ class Child:
             cwd=cwd,
             **own_group,
         )
+        if sys.platform == "win32":
+            self._job = windows_job.Job(self.process)
         self._lines: queue.Queue[bytes] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
 
@@ -90,12 +97,7 @@ class Child:
 
     def _end_tree(self) -> None:
         if sys.platform == "win32":
-            taskkill = os.path.join(os.environ["SYSTEMROOT"], "System32", "taskkill.exe")
-            subprocess.run(  # nosec B603 # A fixed system program and our child's process id.
-                [taskkill, "/F", "/T", "/PID", str(self.process.pid)],
-                capture_output=True,
-                creationflags=subprocess.CREATE_NO_WINDOW,
-            )
+            self._job.end()
             return
         # Asking first lets joblib's tracker remove its semaphores and shared memory.
         with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -106,6 +108,12 @@ class Child:
                 os.killpg(self.process.pid, 0)
                 time.sleep(0.005)
             os.killpg(self.process.pid, signal.SIGKILL)
+
+
+def describe_status(status: int) -> str:
+    if status < 0:
+        return signal.strsignal(-status) or str(status)
+    return tr("exit status {status}", status=status if status < 2**16 else f"0x{status:X}")
 
 
 def run_to_end(

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...qanat_engine.errors import EngineError
 from ...qanat_engine.translation import tr
+from .. import files
 from .requirements import requirements
 
 RECORD_VERSION = 1
@@ -63,4 +64,4 @@ class Environment:
         record = {"version": RECORD_VERSION, "folder": folder.name, "requirements": requirements()}
         draft = self._record_path.with_suffix(".tmp")
         draft.write_text(json.dumps({**record, "cluster": cluster}), encoding="utf-8")
-        os.replace(draft, self._record_path)
+        files.replace(draft, self._record_path)

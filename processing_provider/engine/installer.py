@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import json
+import contextlib
+import re
 import shutil
-import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,9 +12,12 @@ from typing import Any
 
 from ...qanat_engine.errors import EngineError
 from ...qanat_engine.translation import tr
+from ..files import make_folder
 from ..redaction import without_passwords
+from . import libraries
 from .child import run_to_end
 from .environment import Environment, python_in
+from .failures import explain_failure, is_unpublished
 from .interpreter import find_python
 from .locking import exclusive
 from .process import spare
@@ -22,21 +25,10 @@ from .requirements import distribution, requirements
 
 _BUILD_PREFIX = "qanat-env-"
 _EXPECTED_PACKAGES = 55
-_MODULES = {
-    "dask": "dask.distributed",
-    "epanet-plus": "epanet_plus",
-    "pgmpy": "pgmpy.inference",
-    "scikit-fuzzy": "skfuzzy.control",
-    "scikit-learn": "sklearn.ensemble",
-}
-_HEALTH_CHECK = """
-import importlib, importlib.metadata, json, platform, sys
-versions = {"Python": platform.python_version()}
-for package, module in json.loads(sys.argv[1]).items():
-    importlib.import_module(module)
-    versions[package] = importlib.metadata.version(package)
-print("versions", json.dumps(versions))
-"""
+
+
+class _Unpublished(EngineError):
+    """The index or folder was read, and lacks a wheel for this system and Python."""
 
 
 @dataclass
@@ -50,6 +42,7 @@ class Installer:
     wheels: str | None = None
     variables: Mapping[str, str] = field(default_factory=dict)
     built_with: Path | None = field(default=None, init=False)
+    _steps: int = field(default=0, init=False)
     _told_to_wait: bool = field(default=False, init=False)
 
     def ensure(self, cluster: bool = False, rebuild: bool = False) -> dict[str, str]:
@@ -75,54 +68,82 @@ class Installer:
             self.feedback.pushInfo(tr("Another set-up is running. Waiting for it to finish."))
 
     def _versions_if_healthy(self, cluster: bool) -> dict[str, str] | None:
-        try:
-            return self._check(self.environment.ready_python(), cluster)
-        except EngineError as error:
-            self.feedback.pushWarning(tr("The engine is damaged and will be rebuilt. {reason}", reason=error))
+        python = self.environment.ready_python()
+        if libraries.known_problems(python):
+            self.feedback.pushInfo(tr("The engine lacks some libraries, so it is built again."))
             return None
+        try:
+            versions, problems = libraries.check(python, _wanted(cluster), self.check_cancel)
+            reason = " ".join(problem["reason"] for problem in problems)
+        except EngineError as error:
+            reason = str(error)
+        if reason:
+            self.feedback.pushWarning(
+                tr("The engine is damaged and will be rebuilt. {reason}", reason=reason)
+            )
+        return None if reason else versions
 
     def _build(self, cluster: bool) -> dict[str, str]:
         base_python = find_python(self.python, self.check_cancel)
-        folder = Path(tempfile.mkdtemp(prefix=_BUILD_PREFIX, dir=self.environment.home))
+        folder = make_folder(self.environment.home, _BUILD_PREFIX)
         try:
             self.feedback.setProgressText(
                 tr("Making a private environment with {python}", python=base_python)
             )
             self._run([str(base_python), "-m", "venv", str(folder)])
+            libraries.add_startup(folder)
             self.feedback.setProgressText(tr("Downloading the libraries"))
-            self._install(folder, _wanted(cluster))
+            shortfall = self._install_what_exists(folder, _wanted(cluster))
             self.feedback.setProgressText(tr("Checking the libraries"))
             self.feedback.setProgress(90)
-            versions = self._check(python_in(folder), cluster)
+            versions, problems = libraries.check(python_in(folder), _wanted(cluster), self.check_cancel)
+            for problem in problems:
+                problem["offline"] = bool(self.wheels)
+                if problem["essential"]:
+                    lacking = shortfall if not problem["installed"] else None
+                    raise lacking or EngineError(libraries.explain(problem))
+            libraries.record_problems(folder, problems)
             self.environment.switch_to(folder, cluster)
             self.built_with = base_python
             return versions
         finally:
             self._remove_other_builds()
 
+    def _install_what_exists(self, folder: Path, wanted: list[str]) -> EngineError | None:
+        """Everything at once, or else each library that has a wheel. Returns why not everything."""
+        try:
+            self._install(folder, wanted)
+            return None
+        except _Unpublished as error:
+            bounds = folder / "bounds.txt"
+            bounds.write_text("\n".join(re.sub(r"\[.*?]", "", line) for line in wanted), "utf-8")
+            for requirement in wanted:
+                with contextlib.suppress(_Unpublished):
+                    self._install(folder, ["--constraint", str(bounds), requirement])
+            return error
+
     def _install(self, folder: Path, wanted: list[str]) -> None:
         command = [str(python_in(folder)), "-m", "pip", "install", "--no-input", "--prefer-binary"]
+        # Building these needs a compiler. Not all, because pyswmm needs one that is plain source.
+        command += ["--only-binary", ",".join(map(distribution, requirements()))]
         command += ["--disable-pip-version-check", "--progress-bar", "off"]
         if self.wheels:
             command += ["--no-index", "--find-links", self.wheels]
-        collected = []
 
         def show(line: str) -> None:
             if line.startswith(("Collecting", "Processing", "Installing")):
-                collected.append(line)
+                self._steps += 1
                 self.feedback.pushConsoleInfo(line)
-                self.feedback.setProgress(5 + 55 * min(len(collected) / _EXPECTED_PACKAGES, 1))
+                self.feedback.setProgress(5 + 55 * min(self._steps / _EXPECTED_PACKAGES, 1))
             if line.startswith("Installing collected"):
                 self.feedback.setProgressText(tr("Unpacking the libraries. This is the longest step."))
 
         # A cancelled pip leaves its downloads behind: keep them inside the build, which is then removed.
-        with tempfile.TemporaryDirectory(dir=folder) as downloads:
-            self._run([*command, *wanted], show, dict.fromkeys(("TMPDIR", "TEMP", "TMP"), downloads))
-
-    def _check(self, python: Path, cluster: bool) -> dict[str, str]:
-        modules = {name: _MODULES.get(name, name) for name in map(distribution, _wanted(cluster))}
-        output = self._run([str(python), "-I", "-c", _HEALTH_CHECK, json.dumps(modules)])
-        return next(json.loads(line.split(" ", 1)[1]) for line in output if line.startswith("versions "))
+        downloads = make_folder(folder, "")
+        try:
+            self._run([*command, *wanted], show, dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(downloads)))
+        finally:
+            shutil.rmtree(downloads, ignore_errors=True)
 
     def _run(
         self,
@@ -134,8 +155,9 @@ class Installer:
             command, self.check_cancel, on_line, {**self.variables, **(variables or {})}
         )
         if status:
-            cause = explain_failure("\n".join(output), bool(self.wheels))
-            raise EngineError("\n".join([cause, *map(without_passwords, output[-6:])]))
+            text = "\n".join(output)
+            lines = [explain_failure(text, bool(self.wheels)), *map(without_passwords, output[-6:])]
+            raise (_Unpublished if is_unpublished(text) else EngineError)("\n".join(lines))
         return output
 
     def _remove_other_builds(self) -> None:
@@ -148,47 +170,3 @@ class Installer:
 
 def _wanted(cluster: bool) -> list[str]:
     return requirements() + (requirements("cluster") if cluster else [])
-
-
-def explain_failure(output: str, offline: bool) -> str:
-    """The likely cause and cure of a failed set-up step, from what it printed."""
-    if "No space left" in output or "not enough space" in output:
-        return tr("The disk is full. The engine needs about 1 GB free.")
-    if "CERTIFICATE_VERIFY_FAILED" in output:
-        return tr(
-            "The download's certificate was refused. Ask your IT staff, or install from a folder of wheels."
-        )
-    if "Tunnel connection failed: 407" in output:
-        return tr(
-            "The proxy refused the user name and password. Correct them in QGIS's network options. If it "
-            "takes only Windows sign-in, install from a folder of wheels."
-        )
-    if "SOCKS support" in output:
-        return tr(
-            "The download cannot use a SOCKS proxy. Use an HTTP proxy, or install from a folder of wheels."
-        )
-    if "Long Path" in output or "WinError 206" in output:
-        return tr(
-            "A path is too long for Windows. Set the environment variable QANAT_ENGINE_HOME to a short "
-            "folder in QGIS's system options, and restart QGIS."
-        )
-    if any(sign in output for sign in ("ProxyError", "ConnectionError", "connection broken", "timed out")):
-        return tr(
-            "The libraries could not be downloaded. Check the connection and the proxy in QGIS's network "
-            "options, or install from a folder of wheels."
-        )
-    if "No matching distribution" in output and offline:
-        return tr(
-            "The folder of wheels lacks a library for this Python version and system. Add the one named "
-            "below."
-        )
-    if "No matching distribution" in output:
-        return tr(
-            "A library was not found for this Python version and system. Check that the download is not "
-            "blocked, or choose another Python."
-        )
-    if "Permission denied" in output or "Access is denied" in output:
-        return tr(
-            "The system denied access to a file. Ask your IT staff to let Python run in your QGIS profile."
-        )
-    return tr("A set-up step failed. Its last lines follow.")

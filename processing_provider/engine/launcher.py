@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-import signal
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ...qanat_engine.errors import EngineError, QanatError
 from ...qanat_engine.translation import tr
+from .child import describe_status
+from .libraries import explain_failed_load
 from .packed import unpack, unpack_table
 from .process import Process, spare
 
@@ -24,7 +25,7 @@ class EngineProcess:
         try:
             self._process = spare.take(self._python, self._job) or Process(self._python, self._job)
         except OSError as error:
-            raise EngineError(tr("The engine could not start: {reason}", reason=error)) from error
+            raise EngineError(_never_started(error)) from error
         spare.prepare(self._python)
         return self
 
@@ -40,6 +41,7 @@ class EngineProcess:
     ) -> dict[str, Any]:
         """Pass progress and messages to `relay`, and return the result."""
         fields: list[dict[str, Any]] = []
+        started = False
         for line in self._process.lines(check_cancel):
             if not line.endswith(b"\n"):
                 break
@@ -51,25 +53,42 @@ class EngineProcess:
                 return {**message, "fields": fields, "tables": tables}
             if message["kind"] == "error":
                 raise QanatError(message["text"])
+            if message["kind"] == "library":
+                analysis = self._job.rpartition(":")[2].lower()
+                raise EngineError(explain_failed_load(self._python, analysis, message["text"]))
             if message["kind"] == "crash":
-                raise _crash(message["text"], message["trace"])
-            if message["kind"] == "field":
+                raise _our_fault(message["text"], message["trace"])
+            if message["kind"] == "started":
+                started = True
+            elif message["kind"] == "field":
                 fields.append(unpack(message["column"]))
             else:
                 relay(message)
-        raise _crash(_describe(self._process.exit_status()), self._process.last_words())
+        reason = describe_status(self._process.exit_status())
+        text = _stopped(reason) if started else _never_started(reason)
+        raise EngineError(f"{text}\n{self._process.last_words()}".strip())
 
 
-def _describe(status: int) -> str:
-    if status < 0:
-        return signal.strsignal(-status) or str(status)
-    return tr("exit status {status}", status=status)
-
-
-def _crash(reason: str, details: str) -> EngineError:
-    text = tr(
-        "The engine stopped unexpectedly ({reason}). No result was written. If memory ran out, use a smaller "
-        "selection; otherwise run “Set up or repair the engine” (qanat:setup) and try again.",
+def _never_started(reason: object) -> str:
+    return tr(
+        "The engine could not start ({reason}). Run “Set up or repair the engine” (qanat:setup) and try "
+        "again.",
         reason=reason,
     )
-    return EngineError(f"{text}\n{details}".strip())
+
+
+def _stopped(reason: str) -> str:
+    return tr(
+        "The engine stopped unexpectedly ({reason}). No result was written. If memory ran out, use a smaller "
+        "selection. Otherwise please report it to Qanat's maintainers, with any lines below.",
+        reason=reason,
+    )
+
+
+def _our_fault(reason: str, trace: str) -> EngineError:
+    text = tr(
+        "This is a fault in Qanat ({reason}). No result was written. Please report it to Qanat's "
+        "maintainers, with the lines below.",
+        reason=reason,
+    )
+    return EngineError(f"{text}\n{trace}".strip())
