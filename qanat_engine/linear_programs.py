@@ -37,6 +37,7 @@ class Search:
     seconds: float | None = None
     nodes: int | None = None
     start: NDArray[np.float64] | None = None
+    presolve: bool = True
 
 
 def maximise(
@@ -80,6 +81,19 @@ def maximise(
     return _read_solution(_run_highs(problem, search or Search()), gains, integer)
 
 
+def shadow_prices(objective: ArrayLike, rows: Any, at_most: ArrayLike) -> NDArray[np.float64]:
+    """What a unit more of each limit would add to the best `objective @ x` with `rows @ x <= at_most`, x >= 0.
+
+    SciPy hands HiGHS the matrix whole; PuLP would take seconds to build tens of thousands of columns.
+    """
+    from scipy.optimize import linprog
+
+    answer = linprog(-np.asarray(objective, dtype=float), rows, at_most, options={"presolve": False})
+    if not answer.success:
+        raise SolverError(tr("The optimisation found no solution: {reason}.", reason=answer.message))
+    return np.maximum(-answer.ineqlin.marginals, 0)
+
+
 def _each(limits: ArrayLike, count: int) -> list[float | None]:
     """One limit per item, None where infinite, since PuLP refuses infinite bounds."""
     spread = np.broadcast_to(np.asarray(limits, dtype=float), count).tolist()
@@ -121,6 +135,8 @@ def _run_highs(problem: Any, search: Search) -> Any:
             lp.solverModel.run()
 
     options: dict[str, Any] = {"mip_feasibility_tolerance": 1e-8}
+    if not search.presolve:
+        options["presolve"] = "off"
     if search.nodes is not None:
         options["mip_max_nodes"] = search.nodes
     # HiGHS would otherwise stop at a relative gap of 0.01% and call that optimal.

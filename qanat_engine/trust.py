@@ -1,4 +1,4 @@
-"""How far a result can be trusted, carried in two fields so that it survives every file format and step."""
+"""How far a result can be trusted, carried in fields so that it survives every file format and step."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from qanat_engine.translation import tr
 
 # From best to worst. Stored in result fields, so never translated.
 LEVELS = ("good", "untested", "weak", "none")
+DOUBT_FIELDS = ("doubts", *(f"doubts{number}" for number in range(2, 21)))
 _BETWEEN_DOUBTS = " | "
+# A shapefile cuts text at 254 bytes, so longer doubts run on in `doubts2` and so on, marked at each break.
+_PIECE_BYTES, _RUNS_ON = 240, "…"
 
 
 @dataclass(frozen=True)
@@ -42,21 +45,50 @@ class Trust:
             feedback.doubt(text)
 
     def fields(self, count: int) -> dict[str, Column]:
-        doubts = _BETWEEN_DOUBTS.join(self.doubts) or None
-        return {
-            "trust": Column(np.full(count, self.level, dtype=object), tr("How far to trust it"), "text"),
-            "doubts": Column(np.full(count, doubts, dtype=object), tr("Reasons for doubt"), "text"),
-        }
+        fields = {"trust": Column(np.full(count, self.level, dtype=object), tr("How far to trust it"), "text")}
+        for name, piece in zip(DOUBT_FIELDS, _pieces(_BETWEEN_DOUBTS.join(self.doubts)), strict=False):
+            fields[name] = Column(np.full(count, piece or None, dtype=object), tr("Reasons for doubt"), "text")
+        return fields
 
 
 def read_trust(table: Table) -> Trust | None:
     """The worst that earlier steps wrote into the table, or None when none of them gave a verdict."""
-    levels = {text.lower() for text in _texts(table, "trust")} & set(LEVELS)
-    doubts = (part for text in _texts(table, "doubts") for part in text.split(_BETWEEN_DOUBTS))
+    if not (field := table.find("trust")):
+        return None
+    levels = {_text(cell).lower() for cell in set(table.raw(field))} & set(LEVELS)
+    columns = [table.raw(name) for wanted in DOUBT_FIELDS if (name := table.find(wanted))]
+    # Sorted, so that a layer merged from several results reads alike in any row order.
+    texts = sorted(_joined(row) for row in set(zip(*columns, strict=True)))
+    doubts = (part for text in texts for part in text.split(_BETWEEN_DOUBTS) if part)
     return Trust(max(levels, key=LEVELS.index), tuple(dict.fromkeys(doubts))) if levels else None
 
 
-def _texts(table: Table, field: str) -> list[str]:
-    name = table.find(field)
-    cells = dict.fromkeys(table.raw(name)) if name else {}
-    return [cell.strip() for cell in cells if isinstance(cell, str) and cell.strip()]
+def carry_trust(table: Table, feedback: Feedback, own: Trust | None = None) -> Trust | None:
+    """What earlier steps and this one say together, announced. None when neither gives a verdict."""
+    earlier = read_trust(table)
+    trust = earlier & own if earlier and own else earlier or own
+    if trust:
+        trust.announce(feedback)
+    return trust
+
+
+def _pieces(text: str) -> list[str]:
+    if len(text.encode()) <= _PIECE_BYTES:
+        return [text]
+    head = text.encode()[:_PIECE_BYTES].decode(errors="ignore")
+    head = head[: head.rfind(" ", len(head) // 2) + 1] or head
+    return [head + _RUNS_ON, *_pieces(_RUNS_ON + text[len(head) :])]
+
+
+def _joined(cells: tuple[object, ...]) -> str:
+    text, *rest = map(_text, cells)
+    for piece in rest:
+        # Without both marks, the field was left by an older run.
+        if not (text.endswith(_RUNS_ON) and piece.startswith(_RUNS_ON)):
+            break
+        text = text[:-1] + piece[1:]
+    return text
+
+
+def _text(cell: object) -> str:
+    return cell.strip() if isinstance(cell, str) else ""

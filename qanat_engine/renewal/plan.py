@@ -17,12 +17,13 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.linear_programs import Search
 from qanat_engine.renewal.program import ROUNDING, Problem, optimise
 from qanat_engine.renewal.rankings import (
+    by_value,
     go_down,
     nearest_the_margin,
     relaxed_bound,
     undominated,
-    value_for_money,
 )
+from qanat_engine.renewal.urgency import riskiest_years_first, urgent_first
 from qanat_engine.translation import tr
 
 _FIRST_CORE_VARIABLES = 600
@@ -73,18 +74,22 @@ def plan_renewal(
     deadline = time.monotonic() + seconds
     problem = Problem(risk[usable], cost[usable], budget, year_weights(years, soonest))
     found = _search(problem, gap, deadline, feedback or Feedback())
-    plan[usable] = _riskiest_years_first(problem, found.years)
+    plan[usable] = urgent_first(problem.risk, problem.cost, found.years, budget, years)
     value = problem.value(plan[usable])
     return Plan(plan, value, max(found.bound, value))
 
 
 def _search(problem: Problem, gap: float, deadline: float, feedback: Feedback) -> Plan:
-    rankings = (value_for_money(problem.risk, problem.cost), problem.risk)
+    rankings = (by_value(problem.risk, problem.cost), problem.risk)
+    bound, years = relaxed_bound(problem), go_down(rankings[0], problem.cost, problem.budget, problem.years)
+    # The plain ranking is the easiest plan to explain, and the least moved by a small change in the data.
+    if not problem.small and problem.value(years) >= (1 - gap) * bound:
+        return Plan(years, problem.value(years), bound)
     years = max(
         (go_down(scores, problem.cost, problem.budget, problem.years) for scores in rankings),
         key=problem.value,
     )
-    plan = Plan(years, problem.value(years), relaxed_bound(problem))
+    plan = Plan(years, problem.value(years), bound)
     nearest, size = nearest_the_margin(problem), _first_core_size(problem)
     slack, nodes = (0.0, _EXACT_NODES) if problem.small else (gap / 3, _FIRST_NODES)
     needed = np.ones(len(years), dtype=bool)
@@ -111,7 +116,7 @@ def _search(problem: Problem, gap: float, deadline: float, feedback: Feedback) -
 
 def _repack(problem: Problem, plan: Plan, gap: float, deadline: float) -> Plan:
     """Where a year holds few projects, rankings leave money unspent. Re-plan two years at a time."""
-    order = np.argsort(-value_for_money(problem.risk, problem.cost), kind="stable")
+    order = np.argsort(-by_value(problem.risk, problem.cost), kind="stable")
     for apart in range(1, problem.years):
         before = plan.value
         for year in range(1, problem.years - apart + 1):
@@ -130,18 +135,12 @@ def _repack(problem: Problem, plan: Plan, gap: float, deadline: float) -> Plan:
 def _bring_forward(problem: Problem, years: np.ndarray, gap: float, deadline: float) -> np.ndarray:
     """Remove at least as much risk, but earlier."""
     early = replace(problem, weights=year_weights(problem.years, soonest=True), keep_total=True)
-    years = _riskiest_years_first(problem, years)
+    years = riskiest_years_first(problem.risk, years, problem.years)
     seconds = max(deadline - time.monotonic(), 1.0)
     if problem.small:
         return optimise(early, years, np.arange(len(years)), Search(0.0, seconds, _EXACT_NODES))[0]
     search = Search(gap / 3 * early.value(years), seconds, _FIRST_NODES)
     return optimise(early, years, np.flatnonzero(years), search)[0]
-
-
-def _riskiest_years_first(problem: Problem, years: np.ndarray) -> np.ndarray:
-    """Every year has the same budget, so whole years can change places."""
-    order = np.argsort(-problem.yearly(problem.risk, years), kind="stable")
-    return np.append(0, np.argsort(order) + 1)[years]
 
 
 def _first_core_size(problem: Problem) -> int:

@@ -7,6 +7,7 @@ import heapq
 import numpy as np
 
 from qanat_engine.renewal.program import ROUNDING, Problem
+from qanat_engine.renewal.rounding import RANKING_DIGITS, significant
 
 
 def go_down(scores: np.ndarray, cost: np.ndarray, budget: float, years: int) -> np.ndarray:
@@ -27,6 +28,11 @@ def value_for_money(risk: np.ndarray, cost: np.ndarray) -> np.ndarray:
     return np.divide(risk, cost, out=np.full(len(risk), np.inf), where=cost > 0)
 
 
+def by_value(risk: np.ndarray, cost: np.ndarray) -> np.ndarray:
+    """Value for money as a ranking, in which pipes of one kind tie although their lengths were rounded."""
+    return significant(value_for_money(risk, cost), RANKING_DIGITS)
+
+
 def relaxed_bound(problem: Problem) -> float:
     """The optimum if projects could be done in part: by every year, the best value for the money so far."""
     order = np.argsort(-value_for_money(problem.risk, problem.cost))
@@ -35,9 +41,17 @@ def relaxed_bound(problem: Problem) -> float:
     return float(by_year @ -np.diff(problem.weights, append=0))
 
 
+def margins(problem: Problem) -> np.ndarray:
+    """The value for money at which the money of the first year, the first two and so on runs out."""
+    ratios = value_for_money(problem.risk, problem.cost)
+    order = np.argsort(-ratios)
+    ends = np.searchsorted(np.cumsum(problem.cost[order]), problem.budget * np.arange(1, problem.years + 1))
+    return np.append(ratios[order], 0)[ends]
+
+
 def nearest_the_margin(problem: Problem) -> np.ndarray:
     """Projects, by how few places of the value-for-money ranking part them from the end of a year's money."""
-    order = np.argsort(-value_for_money(problem.risk, problem.cost), kind="stable")
+    order = np.argsort(-by_value(problem.risk, problem.cost), kind="stable")
     ends = np.searchsorted(np.cumsum(problem.cost[order]), problem.budget * np.arange(1, problem.years + 1))
     places, distance = np.arange(len(order)), np.full(len(order), len(order))
     for end in np.unique(ends):

@@ -1,0 +1,48 @@
+"""Small networks, and the best joined-up plan on them by trying every plan. Shares no code with Qanat."""
+
+import numpy as np
+
+
+def street_grid(count, rng):
+    """The ends of `count` pipes that hang together on a grid, with branches and loops."""
+    nodes, pipes = [(0, 0)], []
+    while len(pipes) < count:
+        x, y = nodes[-1] if rng.random() < 0.5 else nodes[rng.integers(len(nodes))]
+        step = [(1, 0), (0, 1), (-1, 0), (0, -1)][rng.integers(4)]
+        pipe = tuple(sorted([(x, y), (x + step[0], y + step[1])]))
+        if pipe not in pipes:
+            pipes.append(pipe)
+            nodes.append((x + step[0], y + step[1]))
+    return pipes
+
+
+def pieces(ends, chosen):
+    """The chosen pipes, in sets that hang together."""
+    waiting, found = set(chosen), []
+    while waiting:
+        piece = [waiting.pop()]
+        for pipe in piece:
+            touching = {other for other in waiting if set(ends[other]) & set(ends[pipe])}
+            piece += touching
+            waiting -= touching
+        found.append(piece)
+    return found
+
+
+def best_joined_plan(ends, risk, cost, length, least, setup, budget, weights):
+    """The highest sum of risk times its year's weight."""
+    sets = np.arange(1 << len(ends))
+    members = (sets[:, None] >> np.arange(len(ends)) & 1).astype(bool)
+    allowed = []
+    for mask in np.flatnonzero(members @ cost <= budget):
+        projects = pieces(ends, np.flatnonzero(members[mask]))
+        long_enough = all(length[project].sum() >= least for project in projects)
+        if long_enough and cost @ members[mask] + setup * len(projects) <= budget:
+            allowed.append(mask)
+    best = np.where(sets == 0, 0.0, -np.inf)
+    for weight in weights:
+        before = best.copy()
+        for mask in allowed:
+            free = sets[sets & mask == 0]
+            best[free | mask] = np.maximum(best[free | mask], before[free] + weight * (risk @ members[mask]))
+    return best.max()
