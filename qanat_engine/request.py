@@ -8,6 +8,7 @@ import importlib
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -19,6 +20,8 @@ from .translation import msg, tr, translated
 if TYPE_CHECKING:
     from qanat_engine.feedback import Feedback
     from qanat_engine.results import Result
+
+_TRUST_FIELD = re.compile(r"trust|doubts\d*", re.IGNORECASE)
 
 
 @frozen
@@ -115,7 +118,7 @@ class Request:
         names = [
             name
             for name in present
-            if whole or name.lower() in ("trust", "doubts") or (layer == "input" and self.also_reads(name))
+            if whole or _TRUST_FIELD.fullmatch(name.strip()) or (layer == "input" and self.also_reads(name))
         ]
         for parameter in self.parameters().values():
             if parameter.layer == layer and (value := getattr(self, parameter.name)):

@@ -45,9 +45,13 @@ class Trust:
             feedback.doubt(text)
 
     def fields(self, count: int) -> dict[str, Column]:
-        fields = {"trust": Column(np.full(count, self.level, dtype=object), tr("How far to trust it"), "text")}
+        fields = {
+            "trust": Column(np.full(count, self.level, dtype=object), tr("How far to trust it"), "text")
+        }
         for name, piece in zip(DOUBT_FIELDS, _pieces(_BETWEEN_DOUBTS.join(self.doubts)), strict=False):
-            fields[name] = Column(np.full(count, piece or None, dtype=object), tr("Reasons for doubt"), "text")
+            fields[name] = Column(
+                np.full(count, piece or None, dtype=object), tr("Reasons for doubt"), "text"
+            )
         return fields
 
 
@@ -70,6 +74,13 @@ def carry_trust(table: Table, feedback: Feedback, own: Trust | None = None) -> T
     if trust:
         trust.announce(feedback)
     return trust
+
+
+def trust_sentence(trust: Trust | None) -> str:
+    """For the summary of a step that fits no model of its own."""
+    return (
+        trust.sentence() if trust else tr("The input came with no verdict, so it is as good as its figures.")
+    )
 
 
 def _pieces(text: str) -> list[str]:

@@ -11,6 +11,6 @@ class Algorithm(QanatAlgorithm[RenewalPlan]):
     def looks(self, request: RenewalPlan) -> Looks:
         classes = [
             (f'"plan_year" >= {first} AND "plan_year" <= {last}', label)
-            for first, last, label in periods(request.years)
+            for first, last, label in periods(request.years, request.first_year)
         ]
         return {"OUTPUT": styles.rules([('"plan_year" IS NULL', tr("Not planned")), *classes[::-1]])}

@@ -33,11 +33,15 @@ _WAITING_PROJECTS = 40
 
 @dataclass(frozen=True)
 class Plan:
-    """Each project's year (0 if none), the goal's `value`, and a `bound` that no plan can exceed."""
+    """Each project's year (0 if none), the goal's `value`, and a `bound` that no plan can exceed.
+
+    A `loose` bound is that of an easier problem, so even the best plan may be far under it.
+    """
 
     years: np.ndarray
     value: float
     bound: float
+    loose: bool = False
 
     @property
     def gap(self) -> float:

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import datetime
+
 from .. import parameters as p
+from ..actions.requests import Priced, describes_pipe
 from ..request import Request
 from ..translation import msg
 
+USUAL_LEAST_M = 100.0
+
 
 @p.frozen
-class RenewalPlan(Request):
+class RenewalPlan(Priced, Request):
     TITLE = msg("Plan renewal within a budget")
     HELP = (
         msg(
-            "Picks the sewers or mains to renew in each year so as to remove the most risk within the yearly "
-            "budget. This beats going down the risk ranking, which spends too much on a few dear pipes."
+            "Joins adjoining sewers or mains into projects, and picks those to build in each year so as to "
+            "remove the most risk within the yearly budget. Urgent work comes first."
         ),
         msg(
-            "Give each pipe's risk and its whole renewal cost, or a cost per metre. Pipes with the same "
-            "value in the project field, such as a street, are renewed together or not at all."
+            "Give each pipe's risk, and a cost field, a table of costs or a cost per metre. With act_cost as "
+            "the cost, only the pipes to repair, line or replace are planned."
         ),
         msg(
-            "plan_year is 1 for the first year, and empty for pipes that are not planned. The optimality gap "
-            "is the most by which the plan can fall short of the best possible one."
+            "project is the project's number, cal_year its calendar year and plan_year its year of the plan. "
+            "They are empty for pipes that are not planned. The work list is an Excel workbook to sign."
         ),
     )
     NUMBERS = {
@@ -31,19 +36,63 @@ class RenewalPlan(Request):
         "GAIN": msg("Gain over the ranking"),
         "SPENT": msg("Cost"),
     }
+    TEXTS = {"TRUST": msg("How far to trust it")}
 
-    input: p.Layer = p.layer(msg("Pipes"), geometry="for the report")
+    input: p.Layer = p.layer(msg("Pipes"), geometry="wanted")
     risk_field: str = p.field(msg("Risk"), likely=["risk", "exp_breaks"])
-    cost_field: str | None = p.field(msg("Cost of renewing the whole pipe"), likely=["cost"], optional=True)
-    group_field: str | None = p.field(msg("Project, such as a street"), optional=True)
-    id_field: str | None = p.field(
-        msg("Id, to name pipes in the report"), likely=["pipe_id", "main_id", "id"], optional=True
+    cost_field: str | None = p.field(
+        msg("Cost of renewing the whole pipe"), likely=["act_cost", "renew_cost", "cost"], optional=True
+    )
+    action_field: str | None = p.field(
+        msg("Action"),
+        optional=True,
+        advanced=True,
+        help=msg("Only pipes to repair, line or replace are planned. The cost act_cost brings it by itself."),
+    )
+    street_field: str | None = p.field(
+        msg("Street, for the work list"), likely=["street"], optional=True, advanced=True
+    )
+    group_field: str | None = p.field(
+        msg("Your own projects, such as whole streets"),
+        optional=True,
+        advanced=True,
+        help=msg(
+            "Pipes with the same value are renewed together, unless that costs more than a year's budget."
+        ),
     )
     cost_per_metre: float | None = p.number(
         msg("Cost per metre, for pipes with no cost"), None, 0, optional=True
     )
-    budget: float = p.number(msg("Budget for each year"), None, 0)
+    budget: float | None = p.number(
+        msg("Budget for each year"),
+        None,
+        0,
+        optional=True,
+        help=msg("Left empty, it is 1% of the cost of renewing every pipe, or 10% of the actions' cost."),
+    )
     years: int = p.integer(msg("Years to plan"), 5, 1, 100)
+    min_length: float | None = p.number(
+        msg("Least length of a project (m; empty: 100)"),
+        None,
+        0,
+        optional=True,
+        help=msg(
+            "Left empty, it does not apply to your own projects, to a table without lines, or to a shorter "
+            "run that adjoins nothing to plan. 0 plans pipe by pipe."
+        ),
+    )
+    setup_cost: float = p.number(msg("Set-up cost of each project"), 0, 0)
+    start_year: int | None = p.integer(
+        msg("First calendar year (empty: next year)"), None, 1000, 3000, optional=True, advanced=True
+    )
+    tolerance: float = p.number(
+        msg("Joining distance (m)"),
+        0.1,
+        0,
+        50,
+        advanced=True,
+        help=msg("Two pipes adjoin when one ends this near to the other."),
+    )
     goal: p.Choice[str] = p.choice(
         msg("Goal"),
         {"most": msg("Most risk removed by the end"), "soonest": msg("Least risk carried over the years")},
@@ -53,7 +102,23 @@ class RenewalPlan(Request):
     time_limit: float = p.number(msg("Time limit of the search (s)"), 60, 1, advanced=True)
     output: p.Output = p.output_layer(msg("Pipes with renewal years"))
     summary: p.Output = p.output_layer(msg("Plan by year"), by_default=False, optional=True)
+    work_list: p.Output = p.output_file(msg("Work list"), "xlsx", optional=True)
     report: p.Output = p.report()
 
+    @property
+    def first_year(self) -> int:
+        return self.start_year or datetime.date.today().year + 1
+
     def geometry(self, layer: str) -> p.Geometry:
-        return "needed" if self.cost_per_metre else super().geometry(layer)
+        # Lengths that the user relies on must not be lost to a wrong coordinate system with only a warning.
+        measures = (self.cost_per_metre or self.min_length) and not self.length_field
+        return "needed" if layer == "input" and measures else super().geometry(layer)
+
+    def also_reads(self, field: str) -> bool:
+        return field.lower() in (
+            "action",
+            "act_cost",
+            "act_why",
+            "film_rank",
+            "renew_cost",
+        ) or describes_pipe(field)

@@ -11,7 +11,9 @@ from qanat_engine.renewal.rounding import RISK_DIGITS, significant
 _MOST_TO_SWAP = 400
 
 
-def urgent_first(risk: np.ndarray, cost: np.ndarray, plan: np.ndarray, budget: float, years: int) -> np.ndarray:
+def urgent_first(
+    risk: np.ndarray, cost: np.ndarray, plan: np.ndarray, budget: float, years: int
+) -> np.ndarray:
     """The planned projects dealt out again over the years, within the same budget."""
     chosen, plan = np.flatnonzero(plan), plan.copy()
     risk, cost, dealt = risk[chosen], cost[chosen], riskiest_years_first(risk, plan, years)[chosen]

@@ -12,4 +12,6 @@ from qanat_engine.results import Result
 
 def renewalplan(*, feedback: Feedback, soonest: bool = False, gap: float = 0.01, **arguments: Any) -> Result:
     arguments = renamed(arguments, pipes="input", seconds="time_limit")
+    # As released, it plans pipe by pipe unless it is given a least length.
+    arguments.setdefault("min_length", 0)
     return call(RenewalPlan, feedback, goal=int(soonest), max_gap=100 * gap, **arguments)

@@ -61,7 +61,9 @@ def _explore(
                 seen.add(other)
                 loss = price * cost[other] - risk[other]
                 by_metre = per_metre or loss < 0
-                heappush(frontier, (loss / (length[other] + 1e-3) if by_metre else loss, other, len(taken) - 1))
+                heappush(
+                    frontier, (loss / (length[other] + 1e-3) if by_metre else loss, other, len(taken) - 1)
+                )
     if not best_count:
         return None, padding > 0
     pipes = _pruned(network, taken[:best_count], price, need)

@@ -12,7 +12,7 @@ from qanat_engine.linear_programs import Search, maximise, shadow_prices
 from qanat_engine.renewal.joining.network import Network
 
 _MOST_LISTED, _NARROWEST_LEVEL = 60_000, 300
-_VARIABLES, _NODES = (300, 1200, 4000), 300
+_VARIABLES, _NODES = (300, 1000, 3000), 200
 _SCALE = 1000.0
 
 
@@ -32,7 +32,9 @@ def list_projects(network: Network, price: float, known: list[list[int]]) -> Lis
     near, gains = network.graph.toarray().astype(np.float32), network.risk - price * network.cost
     room, complete, listed = network.money - network.setup, True, 0
     level = np.eye(len(network), dtype=bool)
-    found = [np.array([np.isin(np.arange(len(network)), pipes) for pipes in known], bool).reshape(-1, len(near))]
+    found = [
+        np.array([np.isin(np.arange(len(network)), pipes) for pipes in known], bool).reshape(-1, len(near))
+    ]
     keys = np.random.default_rng(0).integers(0, 2**63, len(network), dtype=np.uint64)
     key = keys
     while len(level):
@@ -67,7 +69,9 @@ def choose(
     cost = (network.cost @ members + network.setup) / network.money * _SCALE
     ceiling, losses = _losses(network, members, risk, cost)
     bound, order = ceiling, np.argsort(losses, axis=None, kind="stable")
-    start = np.array([row * network.years + years[pipes[0]] - 1 for row, pipes in enumerate(known)], dtype=int)
+    start = np.array(
+        [row * network.years + years[pipes[0]] - 1 for row, pipes in enumerate(known)], dtype=int
+    )
     best = network.value(years) / unit
     for size in _VARIABLES:
         if best >= (1 - gap) * bound * (1 - 1e-9) or time.monotonic() >= deadline:
@@ -92,7 +96,8 @@ def choose(
         # The solver's tolerances could let a plan overspend by a hair; the user's budget allows none.
         if solution.objective > best * (1 + 1e-9) and (network.spent(found) <= network.money).all():
             years, best, start = found, solution.objective, tried[chosen]
-        if len(hopeful) < size:
+        # Where this many were too hard to settle, more would take long and seldom help.
+        if len(hopeful) < size or not (solution.finished and listing.complete):
             break
     return years, bound * unit if listing.complete else np.inf
 
@@ -115,6 +120,8 @@ def _losses(
     while len(wanted := np.flatnonzero((losses.ravel() < -1e-7) & ~used)):
         used[wanted[np.argsort(losses.flat[wanted], kind="stable")[:500]]] = True
         project, year = np.divmod(np.flatnonzero(used), network.years)
-        prices = shadow_prices(values[project, year], _rows(members, cost, project, year, network.years), limits)
+        prices = shadow_prices(
+            values[project, year], _rows(members, cost, project, year, network.years), limits
+        )
         losses = (prices[:count] @ members)[:, None] + cost[:, None] * prices[count:] - values
     return float(prices @ limits), np.maximum(losses, 0)

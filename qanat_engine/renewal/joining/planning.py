@@ -18,7 +18,7 @@ from qanat_engine.renewal.urgency import urgent_first
 from qanat_engine.translation import tr
 
 _MOST_PIPES_LISTED, _MOST_PLANNED_TO_LIST, _MOST_YEARS_TO_LIST = 150, 60, 10
-_SOLVED_EXACTLY = 20
+_SOLVED_EXACTLY = 16
 # Above this many planned pipes, further passes gain under a percent and would take most of the run.
 _MANY_PLANNED = 5000
 _TILT = 0.02
@@ -33,17 +33,18 @@ def plan_joined(network: Network, gap: float, seconds: float, feedback: Feedback
         return Plan(years, 0.0, 0.0)
     # A year with any work pays at least one set-up.
     pipe_by_pipe = Problem(network.risk, network.cost, network.money - network.setup, network.weights)
-    bound = relaxed_bound(pipe_by_pipe)
+    bound, loose = relaxed_bound(pipe_by_pipe), True
     found, price = _best_pass(network, margins(pipe_by_pipe), deadline, feedback)
     gap = 0.0 if len(network) <= _SOLVED_EXACTLY else gap
     small = np.count_nonzero(found) <= _MOST_PLANNED_TO_LIST and network.years <= _MOST_YEARS_TO_LIST
     if small and network.value(found) < (1 - gap) * bound:
         region = _region(network, found)
         found[region], listed_bound = choose(network.part(region), found[region], price, gap, deadline)
-        bound = min(bound, listed_bound) if len(region) == len(network) else bound
+        if len(region) == len(network) and listed_bound < bound:
+            bound, loose = listed_bound, False
     years[usable] = _hurried(network, found)
     value = network.value(years[usable])
-    return Plan(years, value, max(bound, value))
+    return Plan(years, value, max(bound, value), loose and value < (1 - gap - 1e-9) * bound)
 
 
 def can_be_planned(network: Network) -> np.ndarray:
@@ -83,7 +84,9 @@ def _region(network: Network, years: np.ndarray) -> np.ndarray:
     if len(network) <= _MOST_PIPES_LISTED:
         return np.arange(len(network))
     ratio, planned = value_for_money(network.risk, network.cost), years > 0
-    promise = np.maximum(ratio, 0.8 * network.graph.multiply(np.nan_to_num(ratio)).max(axis=1).toarray().ravel())
+    promise = np.maximum(
+        ratio, 0.8 * network.graph.multiply(np.nan_to_num(ratio)).max(axis=1).toarray().ravel()
+    )
     promise = np.where(planned, np.inf, np.where(network.graph @ planned, 2, 1) * promise)
     return np.sort(np.argsort(-promise, kind="stable")[:_MOST_PIPES_LISTED])
 
@@ -95,6 +98,8 @@ def _hurried(network: Network, years: np.ndarray) -> np.ndarray:
     cost = np.array([network.cost[pipes].sum() + network.setup for pipes in projects])
     before = np.array([years[pipes[0]] for pipes in projects], dtype=int)
     hurried = np.zeros_like(years)
-    for pipes, year in zip(projects, urgent_first(risk, cost, before, network.budget, network.years), strict=True):
+    for pipes, year in zip(
+        projects, urgent_first(risk, cost, before, network.budget, network.years), strict=True
+    ):
         hurried[pipes] = year
     return hurried

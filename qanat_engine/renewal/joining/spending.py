@@ -12,7 +12,7 @@ from qanat_engine.renewal.rankings import by_value
 from qanat_engine.renewal.rounding import RANKING_DIGITS
 
 # A year ends when this many offers in a row do not fit what is left of it.
-_MOST_MISSES = 100
+MOST_MISSES = 100
 # Pipes inside a project of this size would only grow into the same project again.
 _LARGE_PROJECT = 6
 _LAST_SHARE = 0.1
@@ -72,7 +72,7 @@ class Spending:
         network, queue, cost = self._network, self._queue, self._network.lists[1]
         year, margin, self._misses = Year(network, self._years, number), 0.0, 0
         beside: list[tuple[float, int]] = []
-        while (offers := bool(queue) and self._misses < _MOST_MISSES) or beside:
+        while (offers := bool(queue) and self._misses < MOST_MISSES) or beside:
             if beside and not (offers and queue[0] < beside[0]):
                 value, pipe = heappop(beside)
                 pipes = [] if self._years[pipe] or cost[pipe] > year.left else [pipe]

@@ -5,116 +5,117 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from qanat_engine.renewal.comparison import Comparison
 from qanat_engine.renewal.periods import periods
-from qanat_engine.renewal.plan import Plan
-from qanat_engine.renewal.projects import Projects
+from qanat_engine.renewal.reports.wording import Wording
 from qanat_engine.reporting import Report, charts, maps
 from qanat_engine.translation import tr
 
-_MOST_LISTED = 200
+_MOST_LISTED, _MOST_MARKED = 2000, 10
 
 
-def renewal_report(projects: Projects, plan: Plan, figures: Comparison, geometries: np.ndarray) -> Report:
-    report, years = Report(tr("Renewal plan")), len(figures.spent)
+def renewal_report(wording: Wording) -> Report:
+    report, programme = Report(tr("Renewal plan")), wording.programme
+    report.summary(**wording.summary())
+    if not programme.projects:
+        return report
     report.facts(
         {
-            tr("Pipes renewed"): int(figures.pipes.sum()),
-            tr("Cost"): float(figures.spent.sum()),
-            tr("Risk without the plan"): figures.risk_without,
-            tr("Risk with the plan"): float(figures.risk_left["plan"][-1]),
-            tr("Gain over the ranking"): f"{figures.gain:.1%}",
-            tr("Optimality gap"): f"{plan.gap:.2%}",
+            tr("Projects"): len(programme.projects),
+            tr("Pipes renewed"): np.count_nonzero(programme.years),
+            tr("Length (km)"): float(programme.km.sum()),
+            tr("Cost"): wording.money(programme.spent.sum()),
+            tr("Risk removed"): f"{wording.share(programme.removed.sum()):.1%}",
         }
     )
-    _verdict(report, plan, figures)
-    spans = [(0, 0, tr("Not planned")), *periods(years)[::-1]]
-    pipe_years = plan.years[projects.of_pipe]
-    classes = np.argmax([(pipe_years >= first) & (pipe_years <= last) for first, last, _ in spans], axis=0)
-    if figure := maps.class_map(geometries, classes, [label for _, _, label in spans]):
-        report.figure(figure, tr("When each pipe is renewed."))
-    report.heading(tr("Year by year"))
-    report.figure(_progress_figure(figures), tr("Each way of choosing has the same yearly budget."))
-    report.table(
-        [tr("Year"), tr("Pipes"), tr("Cost"), tr("Budget used"), tr("Risk removed"), tr("Risk left")],
-        [
-            [
-                year + 1,
-                figures.pipes[year],
-                spent,
-                f"{spent / figures.budget:.1%}",
-                figures.removed[year],
-                left,
-            ]
-            for year, (spent, left) in enumerate(
-                zip(figures.spent, figures.risk_left["plan"][1:], strict=True)
-            )
-        ],
-    )
+    _map(report, wording)
+    _years(report, wording)
+    _work_list(report, wording)
+    report.heading(tr("How good the plan is"))
+    report.figure(_progress_figure(wording), tr("Each way of choosing has the same budget and rules."))
     report.paragraph(
-        tr(
-            "A renewed pipe is taken to lose all of its risk, and the others to keep theirs. Money left in "
-            "one year is not carried to the next."
-        )
+        tr("Against going down the risk ranking, the plan gains {gain:.1%}.", gain=programme.gain)
+        + f" {wording.gap()}"
     )
-    _project_list(report, projects, plan)
+    report.paragraph(" ".join(wording.method()))
     return report
 
 
-def _verdict(report: Report, plan: Plan, figures: Comparison) -> None:
-    if not figures.pipes.any():
-        report.verdict(tr("Nothing was planned: no pipe with a risk fits in a year's budget."), "bad")
-        return
-    report.verdict(
-        tr(
-            "The plan removes {share:.1%} of the risk. It does {gain:.1%} better than going down the risk "
-            "ranking, and {ratio_gain:.2%} better than going down by risk per unit of cost. It is proven "
-            "within {gap:.2%} of the best possible plan.",
-            share=figures.removed.sum() / figures.risk_without,
-            gain=figures.gain,
-            ratio_gain=figures.gain_over("ratio"),
-            gap=plan.gap,
-        ),
-        "good" if plan.gap <= 0.01 else "caution",
+def _map(report: Report, wording: Wording) -> None:
+    years = wording.programme.years
+    spans = [(0, 0, tr("Not planned")), *periods(wording.programme.network.years, wording.year(1))[::-1]]
+    classes = np.argmax([(years >= first) & (years <= last) for first, last, _ in spans], axis=0)
+    marks = {
+        int(project.rows[0]): str(project.number) for project in wording.programme.projects[:_MOST_MARKED]
+    }
+    if figure := maps.class_map(
+        wording.pipes.table.geometries, classes, [label for *_, label in spans], marks
+    ):
+        report.figure(figure, tr("When each pipe is renewed. The first projects are numbered."))
+
+
+def _years(report: Report, wording: Wording) -> None:
+    programme = wording.programme
+    columns = (programme.counts, programme.km, programme.spent, programme.removed)
+    report.heading(tr("Year by year"))
+    report.table(
+        [
+            tr("Year"),
+            tr("Projects"),
+            tr("Length (km)"),
+            _cost_title(wording),
+            tr("Budget used"),
+            tr("Risk removed"),
+        ],
+        [
+            [str(wording.year(year)), count, km, spent]
+            + [f"{spent / programme.network.budget:.1%}", f"{wording.share(removed):.1%}"]
+            for year, (count, km, spent, removed) in enumerate(zip(*columns, strict=True), 1)
+        ],
     )
-    if figures.soonest:
+
+
+def _work_list(report: Report, wording: Wording) -> None:
+    projects, named = wording.programme.projects, wording.streets.any()
+    report.heading(tr("Work list"))
+    report.table(
+        [tr("Year"), tr("Project"), tr("Street") if named else tr("Riskiest pipe"), tr("Work"), tr("Pipes")]
+        + [tr("Length (m)"), _cost_title(wording), tr("Risk removed")],
+        [
+            [str(wording.year(project.year)), str(project.number)]
+            + [wording.street(project) or wording.pipes.name(project.rows[0]), wording.work(project)]
+            + [len(project.rows), project.metres, project.cost, f"{wording.share(project.risk):.2%}"]
+            for project in projects[:_MOST_LISTED]
+        ],
+    )
+    if len(projects) > _MOST_LISTED:
         report.paragraph(
-            tr("The gains and the gap count each risk removed once for every year left in the plan.")
+            tr(
+                "These are the first {count:,} of {total:,} projects. The Excel work list has them all.",
+                count=_MOST_LISTED,
+                total=len(projects),
+            )
         )
 
 
-def _progress_figure(figures: Comparison) -> Any:
-    figure, axes = charts.new_figure()
-    steps = np.arange(len(figures.spent) + 1)
-    axes.plot(
-        steps, np.full(len(steps), figures.risk_without), ":", color=charts.GREY, label=tr("Without a plan")
+def _cost_title(wording: Wording) -> str:
+    return f"{tr('Cost')} ({wording.pipes.currency})" if wording.pipes.currency else tr("Cost")
+
+
+def _progress_figure(wording: Wording) -> Any:
+    programme, (figure, axes) = wording.programme, charts.new_figure(height=3)
+    years = wording.year(0) + np.arange(programme.network.years + 1)
+    ranked, planned = (
+        programme.risk_left(chosen) / programme.risk_without
+        for chosen in (programme.ranked_years, programme.years)
     )
-    axes.plot(
-        steps,
-        figures.risk_left["ranking"],
-        "--",
-        color=charts.ORANGE,
-        label=tr("Going down the risk ranking"),
-    )
-    axes.plot(steps, figures.risk_left["plan"], "o-", color=charts.BLUE, markersize=4, label=tr("The plan"))
-    axes.set(xlabel=tr("Year of the plan"), ylabel=tr("Risk left"))
+    axes.plot(years, np.ones(len(years)), ":", color=charts.GREY, label=tr("Without a plan"))
+    axes.plot(years, ranked, "--", color=charts.ORANGE, label=tr("Going down the risk ranking"))
+    axes.plot(years, planned, "o-", color=charts.BLUE, markersize=4, label=tr("The plan"))
+    axes.set(xlabel=tr("Year"), ylabel=tr("Risk left"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_formatter("{x:.0f}")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend()
     return figure
-
-
-def _project_list(report: Report, projects: Projects, plan: Plan) -> None:
-    planned, sizes = np.flatnonzero(plan.years), projects.sizes
-    rows = planned[np.lexsort((-projects.risk[planned], plan.years[planned]))][:_MOST_LISTED]
-    if len(rows):
-        report.table(
-            [tr("Year"), tr("Project"), tr("Pipes"), tr("Cost"), tr("Risk removed")],
-            [
-                [plan.years[row], projects.names[row], sizes[row], projects.cost[row], projects.risk[row]]
-                for row in rows
-            ],
-            tr("The first {count} of {total} projects", count=len(rows), total=len(planned)),
-            folded=True,
-        )

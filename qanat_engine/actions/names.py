@@ -1,0 +1,20 @@
+"""The actions, as fields store them and as maps and reports show them. Standard library only."""
+
+from __future__ import annotations
+
+from ..translation import tr
+
+# These take a pipe's risk away, and are what a renewal plan pays for.
+WORKS = ("repair", "line", "replace")
+
+
+def action_words() -> dict[str, str]:
+    """Each stored name, from the lightest to the heaviest, with its word in the user's language."""
+    return {
+        "nothing": tr("Nothing"),
+        "inspect": tr("Inspect"),
+        "clean": tr("Clean"),
+        "repair": tr("Repair"),
+        "line": tr("Line"),
+        "replace": tr("Replace"),
+    }

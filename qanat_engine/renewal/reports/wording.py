@@ -1,0 +1,147 @@
+"""What the report, the work list and the atlas all say of a plan, so that they cannot disagree."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+
+from qanat_engine.actions.names import action_words
+from qanat_engine.feedback import examples
+from qanat_engine.renewal.programme import Programme, Project
+from qanat_engine.renewal.requests import RenewalPlan
+from qanat_engine.reporting.money import money
+from qanat_engine.translation import tr
+from qanat_engine.trust import Trust, trust_sentence
+
+
+class Wording:
+    def __init__(self, programme: Programme, request: RenewalPlan, trust: Trust | None) -> None:
+        self.programme, self.stock, self.pipes = programme, programme.stock, programme.stock.pipes
+        self._request, self._trust, self._action_words = request, trust, action_words()
+
+    def money(self, amount: float) -> str:
+        return money(amount, self.pipes.currency)
+
+    def year(self, plan_year: int) -> int:
+        return self._request.first_year + int(plan_year) - 1
+
+    def share(self, risk: float) -> float:
+        return risk / (self.programme.risk_without or 1)
+
+    @cached_property
+    def streets(self) -> np.ndarray:
+        table, request = self.pipes.table, self._request
+        field = request.street_field or table.find("street") or request.group_field
+        return table.texts(field) if field else np.full(len(table), None)
+
+    def street(self, project: Project) -> str:
+        """Its streets, that with the most work first."""
+        costs: Counter[str] = Counter()
+        for row in project.rows:
+            if self.streets[row]:
+                costs[self.streets[row]] += self.stock.cost[row]
+        return examples([street for street, _ in costs.most_common()], 4)
+
+    def action(self, row: int) -> str:
+        return self._action_words["replace" if self.stock.actions is None else self.stock.actions[row]]
+
+    def work(self, project: Project) -> str:
+        return ", ".join(dict.fromkeys(map(self.action, project.rows)))
+
+    def summary(self) -> dict[str, str]:
+        """The arguments of `Report.summary`."""
+        programme, trust = self.programme, trust_sentence(self._trust)
+        if not programme.projects:
+            return {"found": self._why_nothing(), "action": tr("There is no work to order."), "trust": trust}
+        first = programme.projects[0]
+        action = tr(
+            "Build {count:,} projects from {first} to {last}, of which {soon:,} in {first}.",
+            count=len(programme.projects),
+            first=self.year(first.year),
+            last=self.year(programme.projects[-1].year),
+            soon=int(programme.counts[first.year - 1]),
+        )
+        if street := self.street(first):
+            action += " " + tr("Begin with project 1: {street}.", street=street)
+        return {"found": self._found(), "action": action, "cost": self._cost(), "trust": trust}
+
+    def gap(self) -> str:
+        programme = self.programme
+        if programme.loose:
+            return tr(
+                "No plan can remove more than one that picks single pipes freely, with no least length and "
+                "one set-up a year. This plan is within {gap:.1%} of that limit. The best plan of joined-up "
+                "projects lies between the two, and was not proven.",
+                gap=programme.gap,
+            )
+        if self._request.group_field:
+            return tr(
+                "It is proven within {gap:.2%} of the best choice among your own projects, as split. Other "
+                "projects might do better.",
+                gap=programme.gap,
+            )
+        return tr(
+            "For the risks and costs given, it is proven within {gap:.2%} of the best possible plan.",
+            gap=programme.gap,
+        )
+
+    def method(self) -> list[str]:
+        """What the signer should know of how the plan was made."""
+        network, lines = (
+            self.programme.network,
+            [tr("The risk is field “{field}”.", field=self._request.risk_field)],
+        )
+        lines.append(
+            tr(
+                "A project is at least {length:g} m long, and costs {setup} to set up.",
+                length=self.programme.lots.least,
+                setup=self.money(network.setup),
+            )
+        )
+        lines.append(
+            tr(
+                "A renewed pipe is taken to lose all of its risk, and the others to keep theirs. Money left "
+                "in one year is not carried to the next."
+            )
+        )
+        if network.weights[0] > 1:
+            lines.append(
+                tr("The gains and the gap count each risk removed once for every year left in the plan.")
+            )
+        return lines
+
+    def _why_nothing(self) -> str:
+        if self.stock.actions is not None and not self.stock.wanted.any():
+            return tr("Nothing was planned: no pipe is to be repaired, lined or replaced.")
+        return tr("Nothing was planned: no project with a risk fits in a year's budget.")
+
+    def _found(self) -> str:
+        programme, lengths = self.programme, self.pipes.lengths[~self.pipes.retired]
+        slots = {"count": np.count_nonzero(programme.years), "share": self.share(programme.removed.sum())}
+        if np.isnan(lengths).all():
+            return tr("Work on {count:,} pipes removes {share:.1%} of the network's risk.", **slots)
+        return tr(
+            "Work on {km:,.1f} km ({count:,} pipes, {part:.1%} of the network) removes {share:.1%} of the "
+            "network's risk.",
+            km=programme.km.sum(),
+            part=1000 * programme.km.sum() / np.nansum(lengths),
+            **slots,
+        )
+
+    def _cost(self) -> str:
+        programme, stock = self.programme, self.stock
+        text = tr(
+            "{total} in all, within a budget of {budget} a year.",
+            total=self.money(programme.spent.sum()),
+            budget=self.money(programme.network.budget),
+        )
+        waiting = stock.wanted & (programme.years == 0)
+        if stock.actions is not None and waiting.any():
+            text += " " + tr(
+                "Work on {count:,} more pipes, costing {cost}, is left waiting.",
+                count=int(waiting.sum()),
+                cost=self.money(np.nansum(stock.cost[waiting])),
+            )
+        return text
