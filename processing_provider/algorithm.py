@@ -38,6 +38,7 @@ _PAGES = {
     "sewerrisk": "sewer-risk.md",
     "consequence": "consequence.md",
     "planning": "sewer-risk.md",
+    "actions": "actions.md",
     "renewalplan": "renewal-plan.md",
     "resilience": "resilience.md",
     "swmmlayers": "swmm-models.md",

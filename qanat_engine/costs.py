@@ -129,12 +129,7 @@ def read_costs(table: Table | None, network: Network, feedback: Feedback) -> Cos
     built_in = table is None
     if table is None:
         table = shipped_table("costs")
-        feedback.doubt(
-            tr(
-                "The costs are Qanat's examples, in US dollars, and no engineer has reviewed them. Give a "
-                "table of your own costs before you set a budget."
-            )
-        )
+        feedback.doubt(example_costs_doubt())
     action_field, cost_field = table.require("action", "اقدام"), table.require("cost", "price", "هزینه")
     words, prices = table.texts(action_field), table.numbers(cost_field)
     diameters = _limits(table, table.find("diameter", "diameter_mm", "diameter (mm)", "dn", "قطر"), "mm")
@@ -159,6 +154,13 @@ def read_costs(table: Table | None, network: Network, feedback: Feedback) -> Cos
         raise InputError(tr("Table “{table}” has no costs for this kind of network.", table=table.name))
     return Costs(
         table.name, network, actions[rows], diameters[rows], depths[rows], prices[rows], feedback, built_in
+    )
+
+
+def example_costs_doubt() -> str:
+    return tr(
+        "The costs are Qanat's examples, in US dollars, and no engineer has reviewed them. Give a "
+        "table of your own costs before you set a budget."
     )
 
 

@@ -43,6 +43,8 @@ class Trust:
         """Put what is wrong first, in the log and in the report."""
         for text in (*([self.sentence()] if self.level != "good" else []), *self.doubts):
             feedback.doubt(text)
+        if self.level != "good":
+            feedback.doubts.sort(key=self.sentence().__ne__)
 
     def fields(self, count: int) -> dict[str, Column]:
         fields = {

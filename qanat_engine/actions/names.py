@@ -18,3 +18,15 @@ def action_words() -> dict[str, str]:
         "line": tr("Line"),
         "replace": tr("Replace"),
     }
+
+
+def action_classes() -> dict[str, tuple[str, ...]]:
+    """The five colours of a map, by label."""
+    words = action_words()
+    return {
+        words["nothing"]: ("nothing",),
+        words["inspect"]: ("inspect",),
+        tr("Clean or repair"): ("clean", "repair"),
+        words["line"]: ("line",),
+        words["replace"]: ("replace",),
+    }

@@ -13,6 +13,7 @@ from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.field_names import best_field
 from qanat_engine.reading.table import Table
+from qanat_engine.reporting.money import money_text
 from qanat_engine.translation import tr
 
 # A length and its line disagree beyond this ratio, which a slope or a bend cannot explain.
@@ -42,7 +43,7 @@ class Pipes:
     @property
     def currency(self) -> str:
         examples = "costs" in vars(self) and self.costs.built_in
-        return "USD" if examples else self._request.currency.strip()
+        return self._request.currency.strip() or ("USD" if examples else "")
 
     @cached_property
     def drawn(self) -> np.ndarray:
@@ -115,12 +116,24 @@ class Pipes:
 
     def price(self, action: str, rows: np.ndarray) -> np.ndarray:
         """The cost of an action on each marked pipe: NaN for the others, and where the length is unknown."""
-        costs, prices = self.costs, self._unknown()
-        own = costs.actions == action
-        diameters = self.diameters if np.isfinite(costs.diameters[own]).any() else prices
-        depths = self.depths if np.isfinite(costs.depths[own]).any() else prices
-        prices[rows] = costs.per_metre(action, diameters[rows], depths[rows]) * self.lengths[rows]
+        (diameters, depths), prices = self.sizes(self.costs, action), self._unknown()
+        prices[rows] = self.costs.per_metre(action, diameters[rows], depths[rows]) * self.lengths[rows]
         return prices
+
+    def sizes(self, costs: Costs, action: str) -> tuple[np.ndarray, np.ndarray]:
+        """Diameters and depths, each read only if the price of the action depends on it."""
+        own = costs.actions == action
+        return (
+            self.diameters if np.isfinite(costs.diameters[own]).any() else self._unknown(),
+            self.depths if np.isfinite(costs.depths[own]).any() else self._unknown(),
+        )
+
+    def money(self, amount: float) -> str:
+        return money_text(amount, self.currency)
+
+    @property
+    def cost_title(self) -> str:
+        return f"{tr('Cost')} ({self.currency})" if self.currency else tr("Cost")
 
     def require_lengths(self) -> None:
         if len(self) and np.isnan(self.lengths).all():

@@ -89,6 +89,7 @@ class Actions(Priced, Request):
         optional=True,
         help=msg("Fields: action, when and why. Each pipe gets the action of the first rule that fits it."),
     )
+    streets: p.OptionalLayer = p.streets()
     year: int | None = p.integer(
         msg("Year of the decision (empty: this year)"), None, 1900, 2300, optional=True, advanced=True
     )

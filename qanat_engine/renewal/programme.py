@@ -53,6 +53,14 @@ class Programme:
         return float(self.stock.risk.sum())
 
     @cached_property
+    def numbers(self) -> np.ndarray:
+        """Each input row's project, or NaN."""
+        numbers = np.full(len(self.years), np.nan)
+        for project in self.projects:
+            numbers[project.rows] = project.number
+        return numbers
+
+    @cached_property
     def counts(self) -> np.ndarray:
         """Projects per year."""
         return self.yearly(np.array([project.year for project in self.projects], dtype=int)).astype(int)

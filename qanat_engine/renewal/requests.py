@@ -60,6 +60,7 @@ class RenewalPlan(Priced, Request):
             "Pipes with the same value are renewed together, unless that costs more than a year's budget."
         ),
     )
+    streets: p.OptionalLayer = p.streets()
     cost_per_metre: float | None = p.number(
         msg("Cost per metre, for pipes with no cost"), None, 0, optional=True
     )

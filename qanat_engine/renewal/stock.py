@@ -9,6 +9,7 @@ import shapely
 
 from qanat_engine.actions.names import WORKS
 from qanat_engine.actions.pipes import Pipes
+from qanat_engine.actions.rules import not_an_action
 from qanat_engine.costs import action_named
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
@@ -72,13 +73,7 @@ def _actions(request: RenewalPlan, cost_field: str | None) -> np.ndarray | None:
     known = {word: action_named(word) if word else "nothing" for word in set(words)}
     actions = np.array([known[word] for word in words], dtype=object)
     if len(strange := np.flatnonzero(~actions.astype(bool))):
-        raise InputError(
-            tr(
-                "{place}: “{word}” is not an action. Use inspect, clean, repair, line, replace or nothing.",
-                place=table.where(int(strange[0]), field),
-                word=words[strange[0]],
-            )
-        )
+        raise not_an_action(table.where(int(strange[0]), field), words[strange[0]])
     return actions
 
 

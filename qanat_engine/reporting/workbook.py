@@ -10,7 +10,6 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from qanat_engine.reporting.money import is_sign
 from qanat_engine.translation import RIGHT_TO_LEFT, language
 
 Kind = Literal["text", "year", "count", "number", "length", "km", "share", "money"]
@@ -46,7 +45,7 @@ class Workbook:
         # A fixed date, so that the same data gives the same file.
         self._book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         figure, name = "#,##0" + ("." + "0" * decimals) * bool(decimals), currency.replace('"', "")[:20]
-        shown = f'"{name}"{figure}' if is_sign(name) else f'{figure} "{name}"' if name else figure
+        shown = f'{figure} "{name}"' if name else figure
         self._number_formats = {**_NUMBER_FORMATS, "money": shown}
         self._formats: dict[tuple[str, str], Any] = {}
 

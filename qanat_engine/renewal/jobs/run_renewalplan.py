@@ -12,7 +12,6 @@ from qanat_engine.renewal.reports.wording import Wording
 from qanat_engine.renewal.requests import RenewalPlan
 from qanat_engine.renewal.shortfalls import tell_shortfalls
 from qanat_engine.renewal.stock import Stock, read_stock
-from qanat_engine.reporting.money import money
 from qanat_engine.results import Column, Result, ResultTable
 from qanat_engine.translation import tr
 from qanat_engine.trust import carry_trust
@@ -67,7 +66,7 @@ def _budget(stock: Stock, request: RenewalPlan, feedback: Feedback) -> float:
         feedback.doubt(
             tr(
                 "No budget was given, so {budget} a year was tried. Give your own.",
-                budget=money(budget, stock.pipes.currency),
+                budget=stock.pipes.money(budget),
             )
         )
         return budget
@@ -82,13 +81,10 @@ def _budget(stock: Stock, request: RenewalPlan, feedback: Feedback) -> float:
 
 def _fields(programme: Programme, first_year: int) -> dict[str, Column]:
     years = np.where(programme.years > 0, programme.years, np.nan)
-    numbers = np.full(len(years), np.nan)
-    for project in programme.projects:
-        numbers[project.rows] = project.number
     return {
         "plan_year": Column(years, tr("Year of the plan"), "integer"),
         "cal_year": Column(years + first_year - 1, tr("Calendar year"), "integer"),
-        "project": Column(numbers, tr("Project"), "integer"),
+        "project": Column(programme.numbers, tr("Project"), "integer"),
     }
 
 

@@ -25,7 +25,7 @@ def renewal_report(wording: Wording) -> Report:
             tr("Projects"): len(programme.projects),
             tr("Pipes renewed"): np.count_nonzero(programme.years),
             tr("Length (km)"): float(programme.km.sum()),
-            tr("Cost"): wording.money(programme.spent.sum()),
+            tr("Cost"): wording.pipes.money(programme.spent.sum()),
             tr("Risk removed"): f"{wording.share(programme.removed.sum()):.1%}",
         }
     )
@@ -49,10 +49,17 @@ def _map(report: Report, wording: Wording) -> None:
     marks = {
         int(project.rows[0]): str(project.number) for project in wording.programme.projects[:_MOST_MARKED]
     }
-    if figure := maps.class_map(
-        wording.pipes.table.geometries, classes, [label for *_, label in spans], marks
-    ):
-        report.figure(figure, tr("When each pipe is renewed. The first projects are numbered."))
+    numbers, stock = wording.programme.numbers, wording.stock
+    story = {
+        tr("Project"): np.array([f"{number:.0f}" if number > 0 else None for number in numbers.tolist()]),
+        tr("Year"): np.array([None, *(str(wording.year(year)) for year in range(1, years.max() + 1))])[years],
+        tr("Street"): wording.streets,
+        stock.pipes.cost_title: stock.cost.round(),
+        tr("Risk"): stock.risk,
+    }
+    labels, shapes = [label for *_, label in spans], stock.pipes.table.geometries
+    if figure := maps.class_map(shapes, classes, labels, marks, names=stock.pipes.ids, story=story):
+        report.figure(figure, tr("When each pipe is renewed. The first projects are numbered."), lead=True)
 
 
 def _years(report: Report, wording: Wording) -> None:
@@ -64,7 +71,7 @@ def _years(report: Report, wording: Wording) -> None:
             tr("Year"),
             tr("Projects"),
             tr("Length (km)"),
-            _cost_title(wording),
+            wording.pipes.cost_title,
             tr("Budget used"),
             tr("Risk removed"),
         ],
@@ -81,13 +88,14 @@ def _work_list(report: Report, wording: Wording) -> None:
     report.heading(tr("Work list"))
     report.table(
         [tr("Year"), tr("Project"), tr("Street") if named else tr("Riskiest pipe"), tr("Work"), tr("Pipes")]
-        + [tr("Length (m)"), _cost_title(wording), tr("Risk removed")],
+        + [tr("Length (m)"), wording.pipes.cost_title, tr("Risk removed")],
         [
             [str(wording.year(project.year)), str(project.number)]
             + [wording.street(project) or wording.pipes.name(project.rows[0]), wording.work(project)]
             + [len(project.rows), project.metres, project.cost, f"{wording.share(project.risk):.2%}"]
             for project in projects[:_MOST_LISTED]
         ],
+        on_map=[project.rows.tolist() for project in projects[:_MOST_LISTED]],
     )
     if len(projects) > _MOST_LISTED:
         report.paragraph(
@@ -97,10 +105,6 @@ def _work_list(report: Report, wording: Wording) -> None:
                 total=len(projects),
             )
         )
-
-
-def _cost_title(wording: Wording) -> str:
-    return f"{tr('Cost')} ({wording.pipes.currency})" if wording.pipes.currency else tr("Cost")
 
 
 def _progress_figure(wording: Wording) -> Any:

@@ -11,7 +11,6 @@ from qanat_engine.actions.names import action_words
 from qanat_engine.feedback import examples
 from qanat_engine.renewal.programme import Programme, Project
 from qanat_engine.renewal.requests import RenewalPlan
-from qanat_engine.reporting.money import money
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, trust_sentence
 
@@ -20,9 +19,6 @@ class Wording:
     def __init__(self, programme: Programme, request: RenewalPlan, trust: Trust | None) -> None:
         self.programme, self.stock, self.pipes = programme, programme.stock, programme.stock.pipes
         self._request, self._trust, self._action_words = request, trust, action_words()
-
-    def money(self, amount: float) -> str:
-        return money(amount, self.pipes.currency)
 
     def year(self, plan_year: int) -> int:
         return self._request.first_year + int(plan_year) - 1
@@ -97,7 +93,7 @@ class Wording:
             tr(
                 "A project is at least {length:g} m long, and costs {setup} to set up.",
                 length=self.programme.lots.least,
-                setup=self.money(network.setup),
+                setup=self.pipes.money(network.setup),
             )
         )
         lines.append(
@@ -134,14 +130,14 @@ class Wording:
         programme, stock = self.programme, self.stock
         text = tr(
             "{total} in all, within a budget of {budget} a year.",
-            total=self.money(programme.spent.sum()),
-            budget=self.money(programme.network.budget),
+            total=self.pipes.money(programme.spent.sum()),
+            budget=self.pipes.money(programme.network.budget),
         )
         waiting = stock.wanted & (programme.years == 0)
         if stock.actions is not None and waiting.any():
             text += " " + tr(
                 "Work on {count:,} more pipes, costing {cost}, is left waiting.",
                 count=int(waiting.sum()),
-                cost=self.money(np.nansum(stock.cost[waiting])),
+                cost=self.pipes.money(np.nansum(stock.cost[waiting])),
             )
         return text
