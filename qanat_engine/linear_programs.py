@@ -82,7 +82,7 @@ def maximise(
 
 
 def shadow_prices(objective: ArrayLike, rows: Any, at_most: ArrayLike) -> NDArray[np.float64]:
-    """What a unit more of each limit would add to the best `objective @ x` with `rows @ x <= at_most`, x >= 0.
+    """What one more of each limit adds to the best `objective @ x` with `rows @ x <= at_most`, x >= 0.
 
     SciPy hands HiGHS the matrix whole; PuLP would take seconds to build tens of thousands of columns.
     """

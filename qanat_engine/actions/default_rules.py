@@ -4,58 +4,78 @@ from __future__ import annotations
 
 from qanat_engine.actions.rules import Rule, make_rule
 from qanat_engine.costs import Network
-from qanat_engine.translation import msg, translated
+from qanat_engine.translation import tr
 
-_RULES = {
-    "sewers": (
+
+def default_rules(network: Network) -> list[Rule]:
+    """The reasons keep their slots, which are filled for each pipe."""
+    return [make_rule(*row) for row in (_for_mains() if network == "mains" else _for_sewers())]
+
+
+def _for_sewers() -> list[tuple[str, str, str]]:
+    return [
         (
             "replace",
             "poor >= 0.99 and worst >= 0.5",
-            msg("It is poor, and likely in the worst grade ({worst})."),
+            tr("It is poor, and likely in the worst grade ({worst}).", worst="{worst}"),
         ),
-        ("replace", "poor >= 0.99 and deformed = 1", msg("It is poor and deformed, so a liner may not fit.")),
+        ("replace", "poor >= 0.99 and deformed = 1", tr("It is poor and deformed, so a liner may not fit.")),
         (
             "repair",
             "poor >= 0.99 and defects <= 3 and defect_spacing >= 20",
-            msg("It is poor in only a few places ({defects})."),
+            tr("It is poor in only a few places ({defects}).", defects="{defects}"),
         ),
-        ("line", "poor >= 0.99", msg("It is poor, but a liner can still save it.")),
-        ("clean", "blocked = 1 and poor < 0.5", msg("The camera saw roots, deposits or obstacles.")),
-        ("repair", "leaking = 1 and poor < 0.5", msg("The camera saw it leak.")),
-        ("inspect", "unfinished = 1", msg("Its last survey was not complete.")),
+        ("line", "poor >= 0.99", tr("It is poor, but a liner can still save it.")),
+        ("clean", "blocked = 1 and poor < 0.5", tr("The camera saw roots, deposits or obstacles.")),
+        ("repair", "leaking = 1 and poor < 0.5", tr("The camera saw it leak.")),
+        ("inspect", "unfinished = 1", tr("Its last survey was not complete.")),
         (
             "inspect",
             "survey_gain >= 3 and filmed_ago >= 3",
-            msg("Its chance of being poor is {poor}. A survey is worth {survey_gain} times its cost."),
+            tr(
+                "Its chance of being poor is {poor}. A survey is worth {survey_gain} times its cost.",
+                poor="{poor}",
+                survey_gain="{survey_gain}",
+            ),
         ),
         (
             "replace",
             "worst >= 0.5",
-            msg("It is likely in the worst grade ({worst}). Film it before the work."),
+            tr("It is likely in the worst grade ({worst}). Film it before the work.", worst="{worst}"),
         ),
-        ("line", "poor >= 0.5", msg("It is likely poor ({poor}). Film it before the work.")),
-        ("inspect", "poor is empty", msg("Nothing is known of its condition.")),
-        ("nothing", "", msg("Its chance of being poor is {poor}.")),
-    ),
-    "mains": (
-        ("replace", "due_in <= 5", msg("From {due_year}, its breaks cost more than a new main.")),
-        ("replace", "rate >= 0.5", msg("It breaks too often: {rate} times per km a year.")),
+        ("line", "poor >= 0.5", tr("It is likely poor ({poor}). Film it before the work.", poor="{poor}")),
+        ("inspect", "poor is empty", tr("Nothing is known of its condition.")),
+        ("nothing", "", tr("Its chance of being poor is {poor}.", poor="{poor}")),
+    ]
+
+
+def _for_mains() -> list[tuple[str, str, str]]:
+    return [
+        (
+            "replace",
+            "due_in <= 5",
+            tr("From {due_year}, its breaks cost more than a new main.", due_year="{due_year}"),
+        ),
+        ("replace", "rate >= 0.5", tr("It breaks too often: {rate} times per km a year.", rate="{rate}")),
         (
             "replace",
             "rate >= 0.2 and consequence >= 2",
-            msg("It breaks {rate} times per km a year, and a break does {consequence} times the usual harm."),
+            tr(
+                "It breaks {rate} times per km a year, and a break does {consequence} times the usual harm.",
+                rate="{rate}",
+                consequence="{consequence}",
+            ),
         ),
         (
             "inspect",
             "survey_gain >= 3",
-            msg("It breaks {rate} times per km a year. A survey is worth {survey_gain} times its cost."),
+            tr(
+                "It breaks {rate} times per km a year. A survey is worth {survey_gain} times its cost.",
+                rate="{rate}",
+                survey_gain="{survey_gain}",
+            ),
         ),
-        ("nothing", "leak_due = 1", msg("It needs no works, but leak detection pays on it.")),
-        ("nothing", "rate is empty", msg("It has no forecast of breaks.")),
-        ("nothing", "", msg("Repair its breaks as they come: {rate} per km a year.")),
-    ),
-}
-
-
-def default_rules(network: Network) -> list[Rule]:
-    return [make_rule(action, when, translated(why)) for action, when, why in _RULES[network]]
+        ("nothing", "leak_due = 1", tr("It needs no works, but leak detection pays on it.")),
+        ("nothing", "rate is empty", tr("It has no forecast of breaks.")),
+        ("nothing", "", tr("Repair its breaks as they come: {rate} per km a year.", rate="{rate}")),
+    ]

@@ -116,8 +116,8 @@ def _reader(table: Table) -> Callable[..., np.ndarray]:
 def _not_a_result(table: Table) -> InputError:
     return InputError(
         tr(
-            "Layer “{layer}” has no condition and no break rate (fields pof_now, pof, str_grade or rate). Give "
-            "the result of a sewer risk, condition or break rate analysis.",
+            "Layer “{layer}” has no condition and no break rate (fields pof_now, pof, str_grade or rate). "
+            "Give the result of a sewer risk, condition or break rate analysis.",
             layer=table.name,
         )
     )

@@ -12,11 +12,11 @@ def action_words() -> dict[str, str]:
     """Each stored name, from the lightest to the heaviest, with its word in the user's language."""
     return {
         "nothing": tr("Nothing"),
-        "inspect": tr("Inspect"),
-        "clean": tr("Clean"),
+        "inspect": tr("Inspection"),
+        "clean": tr("Cleaning"),
         "repair": tr("Repair"),
-        "line": tr("Line"),
-        "replace": tr("Replace"),
+        "line": tr("Lining"),
+        "replace": tr("Replacement"),
     }
 
 

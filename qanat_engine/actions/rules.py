@@ -125,8 +125,8 @@ def _condition(text: str, place: str) -> Condition:
             return Condition(name, sign, fold(value.strip("'\"")))
     raise InputError(
         tr(
-            "{place}: “{text}” is not a condition. Write it like poor >= 0.5 and material = 'clay'. For “or”, "
-            "write two rules.",
+            "{place}: “{text}” is not a condition. Write it like poor >= 0.5 and material = 'clay'. For "
+            "“or”, write two rules.",
             place=place,
             text=text,
         )

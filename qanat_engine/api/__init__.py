@@ -7,6 +7,7 @@ A function is named by its algorithm's id. The input comes first, and the other 
 parameters in lower case, with the same defaults: `help(api.proximity)` lists them.
 """
 
+from qanat_engine.actions.requests import Actions
 from qanat_engine.api.calling import analysis
 from qanat_engine.api.calling import show_progress as show_progress
 from qanat_engine.api.outcome import Outcome as Outcome
@@ -37,6 +38,7 @@ cof = analysis(Cof)
 proximity = analysis(Proximity)
 roadgrade = analysis(RoadGrade)
 
+actions = analysis(Actions)
 renewalplan = analysis(RenewalPlan)
 risk = analysis(Risk)
 strategy = analysis(Strategy)

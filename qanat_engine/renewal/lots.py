@@ -119,7 +119,7 @@ def _tell_scattered(lots: np.ndarray, graph: sparse.csr_matrix, feedback: Feedba
 
 
 def _with_usual_least(lots: Lots, feedback: Feedback) -> Lots:
-    """Nobody asked for this length, so it must not bar a pipe whose neighbours need no work, or every pipe."""
+    """Nobody asked for this length, so it must not bar every pipe, or one whose neighbours are sound."""
     network = lots.network
     affordable = network.cost + network.setup <= network.money
     run = runs(network.graph, affordable)

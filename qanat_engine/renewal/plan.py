@@ -85,15 +85,12 @@ def plan_renewal(
 
 def _search(problem: Problem, gap: float, deadline: float, feedback: Feedback) -> Plan:
     rankings = (by_value(problem.risk, problem.cost), problem.risk)
-    bound, years = relaxed_bound(problem), go_down(rankings[0], problem.cost, problem.budget, problem.years)
+    plans = (go_down(scores, problem.cost, problem.budget, problem.years) for scores in rankings)
+    years = max(plans, key=problem.value)
+    plan = Plan(years, problem.value(years), relaxed_bound(problem))
     # The plain ranking is the easiest plan to explain, and the least moved by a small change in the data.
-    if not problem.small and problem.value(years) >= (1 - gap) * bound:
-        return Plan(years, problem.value(years), bound)
-    years = max(
-        (go_down(scores, problem.cost, problem.budget, problem.years) for scores in rankings),
-        key=problem.value,
-    )
-    plan = Plan(years, problem.value(years), bound)
+    if not problem.small and plan.gap <= gap:
+        return plan
     nearest, size = nearest_the_margin(problem), _first_core_size(problem)
     slack, nodes = (0.0, _EXACT_NODES) if problem.small else (gap / 3, _FIRST_NODES)
     needed = np.ones(len(years), dtype=bool)

@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from qanat_engine.feedback import Feedback
-from qanat_engine.renewal.joining.by_rank import go_down_joined
 from qanat_engine.renewal.joining.network import Network, runs
-from qanat_engine.renewal.joining.planning import can_be_planned, plan_joined
+from qanat_engine.renewal.joining.planning import plan_joined
 from qanat_engine.renewal.lots import Lots
 from qanat_engine.renewal.plan import Plan, plan_renewal
 from qanat_engine.renewal.rankings import by_value, go_down
@@ -96,9 +95,7 @@ class Programme:
 def make_programme(stock: Stock, lots: Lots, gap: float, seconds: float, feedback: Feedback) -> Programme:
     network = lots.network
     if network.graph.nnz and (network.setup or network.least.max() > 0):
-        plan, ranked = plan_joined(network, gap, seconds, feedback), np.zeros(len(network), dtype=int)
-        usable = np.flatnonzero(can_be_planned(network))
-        ranked[usable] = go_down_joined(network.part(usable))
+        plan, ranked = plan_joined(network, gap, seconds, feedback)
     else:
         plan, ranked = _plan_apart(network, gap, seconds, feedback)
     years, ranked_years = (np.append(chosen, 0)[lots.of_pipe] for chosen in (plan.years, ranked))

@@ -62,10 +62,11 @@ def _cost_field(request: RenewalPlan, feedback: Feedback) -> str | None:
 
 
 def _actions(request: RenewalPlan, cost_field: str | None) -> np.ndarray | None:
-    """Each pipe's action, where the plan is one of actions. The actions' costs bring the actions with them."""
+    """Each pipe's action, if the input is a result of `actions` and no other cost was chosen."""
     table = request.input
+    other_cost = cost_field.lower() != "act_cost" if cost_field else request.costs is None
     field = request.action_field or (
-        table.find("action") if (cost_field or "").lower() == "act_cost" else None
+        table.find("action") if table.find("act_cost") and not other_cost else None
     )
     if field is None:
         return None

@@ -33,7 +33,7 @@ def riskiest_years_first(risk: np.ndarray, plan: np.ndarray, years: int) -> np.n
 
 
 def _move_one(risk: np.ndarray, cost: np.ndarray, plan: np.ndarray, budget: float, years: int) -> bool:
-    """Move a project to an earlier year that has room, or swap it with a less risky one. False if none can."""
+    """Move a project to an earlier year with room, or swap it with a less risky one, if any can be."""
     room = budget * (1 + ROUNDING) - np.bincount(plan, cost, years + 1)
     # An empty place in each year stands for a move without a swap.
     all_risk, all_cost = (np.append(part, np.zeros(years)) for part in (risk, cost))

@@ -54,6 +54,7 @@ CASES = {
     "cof": {"INPUT": "@attributegrade", "WEIGHTS": "@ahp"},
     "risk": {"INPUT": "@cof", "POF_FIELD": "pof", "COF_FIELD": "cof"},
     # Plans
+    "actions": {"INPUT": "@risk", "YEAR": 2026},
     "renewalplan": {
         "INPUT": "@risk",
         "RISK_FIELD": "risk",

@@ -46,3 +46,17 @@ def best_joined_plan(ends, risk, cost, length, least, setup, budget, weights):
             free = sets[sets & mask == 0]
             best[free | mask] = np.maximum(best[free | mask], before[free] + weight * (risk @ members[mask]))
     return best.max()
+
+
+def best_on_a_line(risk, cost, least_cost, setup, budget):
+    """The most risk that one year's budget removes from pipes end to end. Costs are whole numbers."""
+    best = np.zeros((len(risk) + 1, budget + 1))
+    for end in range(1, len(risk) + 1):
+        best[end], price, removed = best[end - 1], setup, 0
+        for start in range(end - 1, -1, -1):
+            price, removed = price + cost[start], removed + risk[start]
+            if price > budget:
+                break
+            if price - setup >= least_cost:
+                best[end, price:] = np.maximum(best[end, price:], best[start, : budget + 1 - price] + removed)
+    return best[-1, -1]

@@ -57,9 +57,9 @@ def run(request: Actions, feedback: Feedback) -> Result:
     if request.report:
         from qanat_engine.actions.reports.actions import actions_report
 
-        result.files["REPORT"] = actions_report(pipes, rules, decisions, cost, ranks, earlier).render(
-            feedback
-        )
+        result.files["REPORT"] = actions_report(
+            pipes, rules, decisions, cost, ranks, earlier and trust
+        ).render(feedback)
     return result
 
 
@@ -95,8 +95,8 @@ def _costs(pipes: Pipes, actions: np.ndarray, doubts: list[str]) -> np.ndarray:
     if count := int(np.isnan(cost).sum()):
         doubts.append(
             tr(
-                "{count} pipes have an action but no cost, so the totals are too low. Give their lengths, and "
-                "a cost for each of: {actions}.",
+                "{count} pipes have an action but no cost, so the totals are too low. Give their lengths, "
+                "and a cost for each of: {actions}.",
                 count=count,
                 actions=", ".join(sorted(set(actions[np.isnan(cost)]))),
             )

@@ -35,7 +35,7 @@ def grow(network: Network, seed: int, years: list[int], price: float, money: flo
 def _explore(
     network: Network, seed: int, years: list[int], price: float, money: float, per_metre: bool
 ) -> tuple[Project | None, bool]:
-    """Take the best adjoining pipe again and again, and keep the best stage. Also says if losses padded it."""
+    """Take the best adjoining pipe again and again, and keep the best stage. Says if losses padded it."""
     (risk, cost, length, least), neighbours = network.lists, network.neighbours
     need, left, bridge = least[seed], money - network.setup, price * network.setup
     frontier, seen = [(0.0, seed, -1)], {seed}

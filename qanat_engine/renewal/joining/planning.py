@@ -7,6 +7,7 @@ import time
 import numpy as np
 
 from qanat_engine.feedback import Feedback
+from qanat_engine.renewal.joining.by_rank import go_down_joined
 from qanat_engine.renewal.joining.listing import choose
 from qanat_engine.renewal.joining.network import Network, runs
 from qanat_engine.renewal.joining.spending import Spending
@@ -24,17 +25,20 @@ _MANY_PLANNED = 5000
 _TILT = 0.02
 
 
-def plan_joined(network: Network, gap: float, seconds: float, feedback: Feedback) -> Plan:
-    """A plan whose `bound` holds for every joined-up plan, not only for the projects that were tried."""
+def plan_joined(network: Network, gap: float, seconds: float, feedback: Feedback) -> tuple[Plan, np.ndarray]:
+    """A plan whose `bound` holds for every joined-up plan, and the years from going down the risk ranking."""
     deadline, years = time.monotonic() + seconds, np.zeros(len(network), dtype=int)
     usable = np.flatnonzero(can_be_planned(network))
     network = network.part(usable)
     if not (network.risk > 0).any():
-        return Plan(years, 0.0, 0.0)
+        return Plan(years, 0.0, 0.0), years
     # A year with any work pays at least one set-up.
     pipe_by_pipe = Problem(network.risk, network.cost, network.money - network.setup, network.weights)
     bound, loose = relaxed_bound(pipe_by_pipe), True
     found, price = _best_pass(network, margins(pipe_by_pipe), deadline, feedback)
+    ranked = years.copy()
+    ranked[usable] = go_down_joined(network)
+    found = max(found, ranked[usable], key=network.value)
     gap = 0.0 if len(network) <= _SOLVED_EXACTLY else gap
     small = np.count_nonzero(found) <= _MOST_PLANNED_TO_LIST and network.years <= _MOST_YEARS_TO_LIST
     if small and network.value(found) < (1 - gap) * bound:
@@ -44,7 +48,7 @@ def plan_joined(network: Network, gap: float, seconds: float, feedback: Feedback
             bound, loose = listed_bound, False
     years[usable] = _hurried(network, found)
     value = network.value(years[usable])
-    return Plan(years, value, max(bound, value), loose and value < (1 - gap - 1e-9) * bound)
+    return Plan(years, value, max(bound, value), loose and value < (1 - gap - 1e-9) * bound), ranked
 
 
 def can_be_planned(network: Network) -> np.ndarray:
@@ -63,7 +67,7 @@ def _best_pass(
     worth = np.append(0, network.weights * np.linspace(1 + _TILT, 1, network.years))
 
     def attempt(prices: np.ndarray, level: bool) -> tuple[np.ndarray, np.ndarray]:
-        feedback.progress(len(tried) / 6, tr("Forming projects"))
+        feedback.progress(len(tried) / 8, tr("Forming projects"))
         prices = np.nan_to_num(np.full(len(prices), prices[-1]) if level else prices, posinf=0)
         years, reached = Spending(network).run(significant(prices, 2))
         tried.append(years)
@@ -71,7 +75,15 @@ def _best_pass(
 
     tried: list[np.ndarray] = []
     years, prices = attempt(prices, timeless)
-    trials = [(1.0, timeless), (1.0, not timeless), (0.8, timeless), (1.2, timeless), (0.6, True)]
+    trials = [
+        (1.0, timeless),
+        (1.0, not timeless),
+        (0.8, timeless),
+        (1.2, timeless),
+        (0.6, True),
+        (0.9, timeless),
+        (1.1, timeless),
+    ]
     for factor, level in trials[: 1 if np.count_nonzero(years) > _MANY_PLANNED else None]:
         if time.monotonic() < deadline:
             attempt(prices * factor, level)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from heapq import heapify, heappop, heappush
 
 import numpy as np
@@ -28,14 +29,20 @@ class Year:
 
     def build(self, pipes: list[int]) -> set[int]:
         """Plan a joined-up set of pipes, and return the unplanned pipes beside it."""
-        network, cost = self._network, self._network.lists[1]
-        around = {other for pipe in pipes for other in network.neighbours[pipe]}
-        touched = {self._find(other) for other in around if other in self._leader}
-        self.left -= sum([cost[pipe] for pipe in pipes]) + network.setup * (1 - len(touched))
-        self._leader.update(dict.fromkeys([*pipes, *touched], pipes[0]))
+        around = {other for pipe in pipes for other in self._network.neighbours[pipe]}
+        self.left -= self.price(pipes, around)
+        self._leader.update(dict.fromkeys([*pipes, *self._touched(around)], pipes[0]))
         for pipe in pipes:
             self._years[pipe] = self._year
         return {other for other in around if not self._years[other]}
+
+    def price(self, pipes: list[int], around: Iterable[int]) -> float:
+        """What they add to the year's cost. A link between two projects saves a set-up."""
+        cost, setup = self._network.lists[1], self._network.setup
+        return sum([cost[pipe] for pipe in pipes]) + (setup and setup * (1 - len(self._touched(around))))
+
+    def _touched(self, around: Iterable[int]) -> set[int]:
+        return {self._find(other) for other in around if other in self._leader}
 
     def _find(self, pipe: int) -> int:
         while (leader := self._leader[pipe]) != pipe:
@@ -69,27 +76,29 @@ class Spending:
         return np.array(self._years), np.array(margins)
 
     def _spend(self, number: int, price: float) -> float:
-        network, queue, cost = self._network, self._queue, self._network.lists[1]
-        year, margin, self._misses = Year(network, self._years, number), 0.0, 0
+        network, queue, neighbours = self._network, self._queue, self._network.neighbours
+        year, margin, self._misses = Year(network, self._years, number), np.inf, 0
         beside: list[tuple[float, int]] = []
         while (offers := bool(queue) and self._misses < MOST_MISSES) or beside:
             if beside and not (offers and queue[0] < beside[0]):
                 value, pipe = heappop(beside)
-                pipes = [] if self._years[pipe] or cost[pipe] > year.left else [pipe]
+                pipes = (
+                    [] if self._years[pipe] or year.price([pipe], neighbours[pipe]) > year.left else [pipe]
+                )
             else:
                 value, seed = heappop(queue)
                 pipes = self._take(seed, price, year.left) if -value == self._offered[seed] else []
             if pipes:
-                margin = -value if year.left > _LAST_SHARE * network.money else margin
+                margin = min(margin, -value) if year.left > _LAST_SHARE * network.money else margin
                 self._misses = 0
                 for other in year.build(pipes):
-                    if self._own[other] > 0:
-                        heappush(beside, (-self._own[other], other))
+                    if value := self._worth(other, year.price([other], neighbours[other])):
+                        heappush(beside, (-value, other))
         for seed in sorted(self._cramped):
             self._grown.pop(seed, None)
             self._offer(seed, self._own[seed])
         self._cramped.clear()
-        return margin
+        return margin if year.left < _LAST_SHARE * network.money else 0.0
 
     def _take(self, seed: int, price: float, left: float) -> list[int]:
         """The seed's project, if it can be built as it stands. Otherwise the seed is made to wait again."""
@@ -113,10 +122,17 @@ class Spending:
         self._grown[seed] = project
         if len(project.pipes) >= _LARGE_PROJECT:
             self._inside.update(dict.fromkeys(project.pipes, seed))
-        ratio = project.risk / project.cost if project.cost else np.inf
-        self._offer(seed, float(f"{ratio:.{RANKING_DIGITS}g}"))
+        self._offer(seed, _ratio(project.risk, project.cost))
         return []
+
+    def _worth(self, pipe: int, price: float) -> float:
+        risk, cost, *_ = self._network.lists
+        return self._own[pipe] if price == cost[pipe] else _ratio(risk[pipe], price)
 
     def _offer(self, seed: int, value: float) -> None:
         self._offered[seed] = value
         heappush(self._queue, (-value, seed))
+
+
+def _ratio(risk: float, cost: float) -> float:
+    return float(f"{risk / cost:.{RANKING_DIGITS}g}") if cost > 0 else np.inf

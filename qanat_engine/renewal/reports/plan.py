@@ -34,10 +34,8 @@ def renewal_report(wording: Wording) -> Report:
     _work_list(report, wording)
     report.heading(tr("How good the plan is"))
     report.figure(_progress_figure(wording), tr("Each way of choosing has the same budget and rules."))
-    report.paragraph(
-        tr("Against going down the risk ranking, the plan gains {gain:.1%}.", gain=programme.gain)
-        + f" {wording.gap()}"
-    )
+    gain = tr("It does {gain:.1%} better than going down the risk ranking.", gain=programme.gain)
+    report.paragraph(f"{gain} {wording.gap()}")
     report.paragraph(" ".join(wording.method()))
     return report
 

@@ -108,7 +108,7 @@ def test_figures_by_hand():
     years, result, _ = run({"risk": [10, 7, 6], "cost": [10, 5, 5]}, report=True)
     assert years == [0, 1, 1]
     assert result.values == pytest.approx(
-        {"GAP": 0, "RISK_WITHOUT": 23, "RISK_WITH": 10, "GAIN": 0.3, "SPENT": 10}
+        {"GAP": 0, "RISK_WITHOUT": 23, "RISK_WITH": 10, "GAIN": 0.3, "SPENT": 10, "TRUST": "untested"}
     )
     assert "30.0% better" in result.files["REPORT"]
 
