@@ -96,6 +96,8 @@ def _search(problem: Problem, gap: float, deadline: float, feedback: Feedback) -
     needed = np.ones(len(years), dtype=bool)
     if not problem.small:
         plan = _repack(problem, plan, gap, deadline)
+        if plan.gap <= gap:
+            return plan
     while True:
         free = nearest[needed[nearest] | (plan.years[nearest] > 0)]
         search = Search(slack * plan.value, max(deadline - time.monotonic(), 0.1), nodes)
