@@ -82,8 +82,8 @@ def _chances(table: Table, structural: np.ndarray, damaged: np.ndarray) -> tuple
     grades = list(itertools.takewhile(table.find, (f"p_g{number}" for number in itertools.count(1))))
     if grades:
         worst = _probabilities(table, grades[-1]) if len(grades) > 2 else np.full(len(table), np.nan)
-        poor = ["pof_now"] if table.find("pof_now") else grades[max(len(grades) - 2, 1) :]
-        return np.sum([_probabilities(table, field) for field in poor], axis=0), worst
+        fields = ["pof_now"] if table.find("pof_now") else grades[max(len(grades) - 2, 1) :]
+        return np.sum([_probabilities(table, field) for field in fields], axis=0), worst
     seen = np.where(np.isnan(structural), damaged, structural >= _POOR_GRADE)
     # Where the defects are told apart, `pof` also counts roots and leaks, which call for no new pipe.
     field = table.find("p_struct", "pof_now", "pof")

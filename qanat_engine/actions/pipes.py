@@ -11,6 +11,7 @@ from qanat_engine.actions.requests import MAINS_FIELDS, Priced
 from qanat_engine.costs import Costs, Network, read_costs
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
+from qanat_engine.mains.retirement import read_retired
 from qanat_engine.reading.field_names import best_field
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting.money import money_text
@@ -88,7 +89,7 @@ class Pipes:
         field = self._request.id_field or best_field("pipe_id", self.table.field_names)
         return self.table.ids(field) if field else np.full(len(self), None)
 
-    def name(self, row: int) -> str:
+    def name(self, row: int | np.integer) -> str:
         return self.ids[row] or f"#{self.table.feature_ids[row]}"
 
     def shown(self, role: str) -> np.ndarray:
@@ -100,13 +101,7 @@ class Pipes:
     def retired(self) -> np.ndarray:
         table, retired = self.table, np.zeros(len(self), dtype=bool)
         if field := self._request.retired_field:
-            if table.is_date(field):
-                retired |= ~np.isnan(table.years(field))
-            else:
-                retired |= (
-                    np.nan_to_num(table.numbers(field) if table.is_numeric(field) else table.flags(field))
-                    != 0
-                )
+            retired |= ~np.isnan(read_retired(table, field, self._unknown()))
         for name, out_of_use in (("is_retired", 1), ("in_use", 0)):
             if table.find(name):
                 retired |= table.lenient().flags(name) == out_of_use

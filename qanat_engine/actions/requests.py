@@ -29,7 +29,7 @@ class Priced:
     diameter_field: str | None = p.field(msg("Diameter"), likely=["diameter"], optional=True, advanced=True)
     depth_field: str | None = p.field(msg("Depth"), likely=["depth"], optional=True, advanced=True)
     retired_field: str | None = p.field(
-        msg("Retired (a date, or yes and no)"), likely=["retired"], optional=True, advanced=True
+        msg("Year of retirement, or status"), likely=["retired"], optional=True, advanced=True
     )
     id_field: str | None = p.field(
         msg("Id, to name pipes in the report"),

@@ -48,9 +48,11 @@ def form_lots(stock: Stock, request: RenewalPlan, budget: float, feedback: Feedb
     if request.group_field and not request.min_length:
         first = second = first[:0]
     count = int(lots.max(initial=-1)) + 1
-    sums = (np.bincount(lots, part, count).astype(float) for part in (risk, cost, length))
+    risk, cost, length = (np.bincount(lots, part, count).astype(float) for part in (risk, cost, length))
     network = Network(
-        *sums,  # type: ignore[arg-type]
+        risk,
+        cost,
+        length,
         least=np.full(count, max((request.min_length or 0) - _HAIR_M, 0)),
         graph=graph_of(lots[first], lots[second], count),
         setup=request.setup_cost,

@@ -122,9 +122,9 @@ def _projects(stock: Stock, years: np.ndarray, labels: np.ndarray, network: Netw
     rows, lengths = [np.array(part) for part in members.values()], stock.pipes.lengths
     risk = np.array([stock.risk[part].sum() for part in rows])
     cost = np.array([stock.cost[part].sum() + network.setup for part in rows])
-    year = [int(years[part[0]]) for part in rows]
+    year = np.array([years[part[0]] for part in rows], dtype=int)
     return [
-        Project(number, year[at], rows[at], risk[at], cost[at], _known_sum(lengths[rows[at]]))
+        Project(number, int(year[at]), rows[at], risk[at], cost[at], _known_sum(lengths[rows[at]]))
         for number, at in enumerate(np.lexsort((-by_value(risk, cost), year)).tolist(), 1)
     ]
 

@@ -10,6 +10,7 @@ from ..request import Request
 from ..translation import msg
 
 USUAL_LEAST_M = 100.0
+PIPES_ON_A_SHEET = 24
 
 
 @p.frozen
@@ -104,6 +105,13 @@ class RenewalPlan(Priced, Request):
     output: p.Output = p.output_layer(msg("Pipes with renewal years"))
     summary: p.Output = p.output_layer(msg("Plan by year"), by_default=False, optional=True)
     work_list: p.Output = p.output_file(msg("Work list"), "xlsx", optional=True)
+    atlas: p.Output = p.output_file(
+        msg("Atlas, with a sheet for each project"),
+        "pdf",
+        by_default=False,
+        optional=True,
+        help=msg("Only QGIS can draw it."),
+    )
     report: p.Output = p.report()
 
     @property
@@ -111,6 +119,8 @@ class RenewalPlan(Priced, Request):
         return self.start_year or datetime.date.today().year + 1
 
     def geometry(self, layer: str) -> p.Geometry:
+        if self.atlas and layer == "streets":
+            return "wanted"
         # Lengths that the user relies on must not be lost to a wrong coordinate system with only a warning.
         measures = (self.cost_per_metre or self.min_length) and not self.length_field
         return "needed" if layer == "input" and measures else super().geometry(layer)

@@ -35,12 +35,12 @@ def split(risk: np.ndarray, cost: np.ndarray, graph: sparse.csr_matrix, most: fl
 
 def _even_parts(cost: np.ndarray, graph: sparse.csr_matrix, most: float) -> np.ndarray:
     far_end = breadth_first_order(graph, 0, return_predecessors=False)[-1]
-    tree = breadth_first_order(graph, far_end)
-    best = _cut(cost, *tree, most)
+    order, parents = breadth_first_order(graph, far_end)
+    best = _cut(cost, order, parents, most)
     # The lowest limit that needs no more parts leaves no scrap at the end.
     low, count = max(cost.max(), cost.sum() / len(set(best))), len(set(best))
     for _ in range(_HALVINGS):
-        parts = _cut(cost, *tree, limit := (low + most) / 2)
+        parts = _cut(cost, order, parents, limit := (low + most) / 2)
         if len(set(parts)) <= count:
             best, most = parts, limit
         else:

@@ -53,6 +53,10 @@ def run(request: RenewalPlan, feedback: Feedback) -> Result:
         from qanat_engine.renewal.reports.work_list import work_list
 
         result.files["WORK_LIST"] = work_list(wording, feedback)
+    if request.atlas:
+        from qanat_engine.renewal.reports.sheets import atlas_tables
+
+        result.tables |= atlas_tables(wording, feedback)
     if request.report:
         from qanat_engine.renewal.reports.plan import renewal_report
 

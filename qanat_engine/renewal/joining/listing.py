@@ -80,7 +80,11 @@ def choose(
         tried = np.union1d(hopeful, start)
         project, year = np.divmod(tried, network.years)
         search = Search(
-            gap / 2 * best, max(deadline - time.monotonic(), 0.1), _NODES, np.isin(tried, start) * 1.0, False
+            gap / 2 * best,
+            max(deadline - time.monotonic(), 0.1),
+            _NODES,
+            np.isin(tried, start).astype(float),
+            False,
         )
         solution = maximise(
             risk[project] * network.weights[year],

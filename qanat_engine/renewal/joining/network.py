@@ -83,7 +83,8 @@ class Network:
         return float(self.risk @ np.append(0, self.weights)[years])
 
     def projects(self, years: np.ndarray) -> list[list[int]]:
-        run, members = runs(self.graph, years), {}  # type: ignore[var-annotated]
+        run = runs(self.graph, years)
+        members: dict[int, list[int]] = {}
         for pipe in np.flatnonzero(years).tolist():
             members.setdefault(run[pipe], []).append(pipe)
         return list(members.values())
