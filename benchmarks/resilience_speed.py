@@ -24,13 +24,14 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.resilience.drainage import Drainage
 from qanat_engine.resilience.running.runner import Method, Request, Runner
 from qanat_engine.resilience.running.simulator import Computing, open_simulator
-from qanat_engine.resilience.running.store import RunStore
-from qanat_engine.resilience.running.workers import Workers
+from qanat_engine.resilience.running.solver import SWMM
 from qanat_engine.resilience.sampling.levels import draw
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.inp import read_model
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.runnable import make_runnable
+from qanat_engine.running.store import RunStore
+from qanat_engine.running.workers import Workers
 
 MODEL = real_data("swmm/bellinge.inp")
 
@@ -110,7 +111,7 @@ def cores(folder: Path) -> None:
     def timed(method: Method, chosen: list[tuple[int, ...]], count: int) -> tuple[float, float]:
         runner = Runner(network, runnable, baseline, blockage, RunStore(None, "", Feedback()))
         began = time.perf_counter()
-        runner.run([Request(scenario, method) for scenario in chosen], Workers(count), lambda _: None)
+        runner.run([Request(scenario, method) for scenario in chosen], Workers(SWMM, count), lambda _: None)
         return time.perf_counter() - began, runner.seconds_simulated
 
     print(

@@ -1,1 +1,1 @@
-"""Running many blockage scenarios: shortcuts, workers and the store of finished runs."""
+"""Running many blockage scenarios, by shortcuts that are checked against full runs."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import enum
 import hashlib
-import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,8 +13,6 @@ import numpy as np
 
 from qanat_engine.resilience.outcome import Floods, Outcome, resilience
 from qanat_engine.resilience.running.parts import Part, Planner
-from qanat_engine.resilience.running.store import RunStore
-from qanat_engine.resilience.running.workers import Workers
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.baseline import Baseline
 from qanat_engine.resilience.swmm.capacity import barrel_capacities, manhole_shafts
@@ -24,6 +21,9 @@ from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.rules import closing_rule, read_rules
 from qanat_engine.resilience.swmm.runnable import Runnable, with_step
 from qanat_engine.resilience.swmm.task import Task
+from qanat_engine.running.batch import run_batch
+from qanat_engine.running.store import RunStore
+from qanat_engine.running.workers import Workers
 
 Scenario = tuple[int, ...]  # the blocked links, in order
 STEP_DIVISORS = (1, 4, 16)
@@ -100,7 +100,7 @@ class Runner:
         return _at_least_zero(outcome), self._usual_floods
 
     def run(
-        self, requests: Sequence[Request], workers: Workers, progress: Callable[[float], None]
+        self, requests: Sequence[Request], workers: Workers[Task], progress: Callable[[float], None]
     ) -> list[tuple[Outcome, Floods]]:
         """Simulate in rounds, until every scenario's region holds its water and its continuity is settled."""
         pending = {index: _Attempt(*request) for index, request in enumerate(requests)}
@@ -143,23 +143,21 @@ class Runner:
     def _execute(
         self,
         runs: dict[str, _Run],
-        workers: Workers,
+        workers: Workers[Task],
         progress: Callable[[float], None],
         start: float,
         span: float,
     ) -> dict[str, Any]:
-        results = {key: json.loads(stored) for key in runs if (stored := self._store.get(key))}
-        cost = {key: len(r.part.nodes) * (1 + 2 * r.from_start) / r.step for key, r in runs.items()}
-        # The longest go first, so that no worker is left with one at the end.
-        missing = sorted((key for key in runs if key not in results), key=lambda key: -cost[key])
-        total, done = sum(cost[key] for key in missing), 0.0
-        for key, result in workers.run((key, self._task(runs[key])) for key in missing) if missing else ():
-            self._store.put(key, json.dumps(result).encode())
-            results[key] = result
-            self.runs_made += 1
-            self.seconds_simulated += result["seconds"]
-            done += cost[key]
-            progress(start + span * done / total)
+        costs = {key: len(r.part.nodes) * (1 + 2 * r.from_start) / r.step for key, r in runs.items()}
+        results, simulated = run_batch(
+            costs,
+            lambda key: self._task(runs[key]),
+            workers,
+            self._store,
+            lambda x: progress(start + span * x),
+        )
+        self.runs_made += len(simulated)
+        self.seconds_simulated += sum(results[key]["seconds"] for key in simulated)
         return results
 
     def _task(self, run: _Run) -> Task:

@@ -16,15 +16,17 @@ from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.resilience.outcome import Floods, Outcome
 from qanat_engine.resilience.running.runner import STEP_DIVISORS, Method, Request, Runner, Scenario
-from qanat_engine.resilience.running.store import RunStore
+from qanat_engine.resilience.running.solver import SWMM
 from qanat_engine.resilience.running.unblocked import stable_baseline
-from qanat_engine.resilience.running.workers import Workers, code_version
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.baseline import Baseline
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.rules import read_rules
 from qanat_engine.resilience.swmm.runnable import Runnable, explain_failure, make_runnable
 from qanat_engine.resilience.swmm.session import SwmmFailure
+from qanat_engine.running.solver import code_version
+from qanat_engine.running.store import RunStore
+from qanat_engine.running.workers import Workers
 from qanat_engine.translation import tr
 
 T = TypeVar("T")
@@ -74,7 +76,7 @@ def open_simulator(
         raise InputError(tr("The model {path} has no conduits to block.", path=network.model.path))
     runnable = make_runnable(network.model, blockage, feedback)
     with ExitStack() as cleanup:
-        workers = Workers(computing.workers, computing.scheduler)
+        workers = Workers(SWMM, computing.workers, computing.scheduler)
         cleanup.callback(workers.close)
         store = RunStore(computing.store, _store_key(runnable, blockage), feedback)
         cleanup.callback(store.close)
@@ -298,7 +300,7 @@ def _usable_methods(network: Network, baseline: Baseline, blockage: Blockage) ->
 
 
 def _store_key(runnable: Runnable, blockage: Blockage) -> str:
-    digest = hashlib.sha256(repr((code_version(), blockage, runnable.text)).encode())
+    digest = hashlib.sha256(repr((code_version(SWMM), blockage, runnable.text)).encode())
     for content in runnable.files.values():
         digest.update(hashlib.sha256(content).digest())
     return digest.hexdigest()[:24]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from qanat_engine.errors import InputError, SolverError
 from qanat_engine.feedback import Feedback
 from qanat_engine.resilience.running.runner import STEP_DIVISORS
-from qanat_engine.resilience.running.store import RunStore
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.baseline import Baseline, record_baseline
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.runnable import Runnable
+from qanat_engine.running.store import RunStore
 from qanat_engine.translation import tr
 
 

@@ -25,8 +25,9 @@ from qanat_engine.resilience.jobs.gra import gra
 from qanat_engine.resilience.jobs.study import note_method
 from qanat_engine.resilience.running.parts import Planner
 from qanat_engine.resilience.running.runner import Method, Request, Runner
-from qanat_engine.resilience.running.workers import Workers
+from qanat_engine.resilience.running.solver import SWMM
 from qanat_engine.resilience.swmm.excerpt import ExcerptWriter
+from qanat_engine.running.workers import Workers
 
 CONTROLLED = """
 [STORAGE]
@@ -53,7 +54,7 @@ def example3_names(mask):
 
 def by_method(simulator, method, scenarios):
     requests = [Request(links_of(simulator, names), method) for names in scenarios]
-    return [outcome.res for outcome, _ in simulator.runner.run(requests, Workers(1), lambda _: None)]
+    return [outcome.res for outcome, _ in simulator.runner.run(requests, Workers(SWMM, 1), lambda _: None)]
 
 
 @pytest.mark.parametrize("extra", ["", SPILL, CONTROLLED], ids=["tree", "spill", "controlled"])

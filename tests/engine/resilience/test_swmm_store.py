@@ -13,7 +13,7 @@ from swmm_models import EVERY, block, fork, outcomes_of, simulator_of, stored_ru
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
-from qanat_engine.resilience.running.store import RunStore
+from qanat_engine.running.store import RunStore
 
 
 def test_the_store_is_keyed_by_model_files_and_settings(tmp_path):

@@ -14,9 +14,10 @@ from swmm_models import PIPES, SPILL, fork, links_of, simulator_of, stored_run, 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.resilience.gra import Sampling, analyse
-from qanat_engine.resilience.running import workers
+from qanat_engine.resilience.running.solver import SWMM
 from qanat_engine.resilience.swmm.inp import Units
 from qanat_engine.resilience.swmm.session import simulation
+from qanat_engine.running import workers
 
 
 def guided_run(path, feedback=None, **computing):
@@ -108,4 +109,4 @@ def test_a_scheduler_with_no_workers_is_explained(monkeypatch):
         distributed.LocalCluster(n_workers=0, host="127.0.0.1", **options) as empty,
         pytest.raises(InputError, match="No Dask scheduler with workers"),
     ):
-        workers.Workers(scheduler=empty.scheduler_address)
+        workers.Workers(SWMM, scheduler=empty.scheduler_address)

@@ -2,37 +2,35 @@
 
 from __future__ import annotations
 
-import hashlib
 import itertools
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack
-from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import joblib
 from joblib.externals.loky import get_reusable_executor
 
 from qanat_engine import __version__
 from qanat_engine.errors import InputError, SolverError
-from qanat_engine.resilience.swmm.session import swmm_version
-from qanat_engine.resilience.swmm.task import Task, run_task
+from qanat_engine.running.solver import Solver, code_version
 from qanat_engine.translation import tr
 
+Task = TypeVar("Task")
 CONNECT_SECONDS = 20
-# SWMM's library never frees a little memory per node and link of each run, so processes are replaced in time.
+# Bytes that a simulator's library may leak in a process before the process is replaced.
 LEAK_LIMIT = 10_000_000
-_LEAK_PER_NODE = 500
 
 
-class Workers:
+class Workers(Generic[Task]):
     """`count` is the number of local processes, 0 for all cores.
 
     `scheduler` is a Dask scheduler's address.
     """
 
-    def __init__(self, count: int = 0, scheduler: str = "") -> None:
+    def __init__(self, solver: Solver[Task], count: int = 0, scheduler: str = "") -> None:
+        self._solver = solver
         self.count = min(count or joblib.cpu_count(), 4 * joblib.cpu_count())
         self._scheduler = scheduler.strip()
         self._lost: tuple[type[BaseException], ...] = (BrokenExecutor,)
@@ -56,8 +54,9 @@ class Workers:
             except self._lost as error:
                 raise SolverError(
                     tr(
-                        "A worker stopped while it simulated: SWMM crashed, or memory ran out. Finished runs "
-                        "are stored, so run the analysis again to resume."
+                        "A worker stopped while it simulated: {solver} crashed, or memory ran out. Finished "
+                        "runs are stored, so run the analysis again to resume.",
+                        solver=self._solver.name,
                     )
                 ) from error
 
@@ -67,8 +66,9 @@ class Workers:
     def _run_until_worn(self, tasks: Iterator[tuple[str, Task]]) -> Iterator[tuple[str, dict[str, Any]]]:
         def calls() -> Iterator[Any]:
             for key, task in tasks:
-                self._leaked += 0 if self._scheduler else _LEAK_PER_NODE * len(task.nodes)
-                yield joblib.delayed(_run_keyed)(key, task)
+                if self._solver.leaked_bytes and not self._scheduler:
+                    self._leaked += self._solver.leaked_bytes(task)
+                yield joblib.delayed(_run_keyed)(self._solver.run, key, task)
                 if self._leaked >= LEAK_LIMIT * self.count:
                     return
 
@@ -108,30 +108,22 @@ class Workers:
             ) from error
         self.count = len(client.nthreads())
         try:
-            same = {client.run_on_scheduler(code_version), *client.run(code_version).values()} == {
-                code_version()
-            }
+            on_workers = client.run(code_version, self._solver).values()
+            theirs = {client.run_on_scheduler(code_version, self._solver), *on_workers}
+            same = theirs == {code_version(self._solver)}
         except ImportError:
             same = False
         if not same:
             raise InputError(
                 tr(
-                    "The scheduler and every worker need this same qanat-engine {engine} and SWMM {swmm}. "
-                    "Install them there.",
+                    "The scheduler and every worker need this same qanat-engine {engine} and {solver} "
+                    "{version}. Install them there.",
                     engine=__version__,
-                    swmm=swmm_version(),
+                    solver=self._solver.name,
+                    version=self._solver.version(),
                 )
             )
 
 
-def _run_keyed(key: str, task: Task) -> tuple[str, dict[str, Any]]:
-    return key, run_task(task)
-
-
-def code_version() -> str:
-    """Changes with SWMM and with any code that shapes a run, since a plugin can be updated from git."""
-    package, digest = Path(__file__).parent.parent, hashlib.sha256(swmm_version().encode())
-    for folder in ("running", "swmm"):
-        for file in sorted((package / folder).glob("*.py")):
-            digest.update(file.read_text("utf-8").encode())
-    return digest.hexdigest()
+def _run_keyed(run: Callable[[Task], dict[str, Any]], key: str, task: Task) -> tuple[str, dict[str, Any]]:
+    return key, run(task)
