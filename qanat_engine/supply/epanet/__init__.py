@@ -1,0 +1,1 @@
+"""An EPANET model, and one pressure-driven run of it with some links shut."""

@@ -1,0 +1,1 @@
+"""A network of mains, valves, sources and customers, from layers that hold no topology."""
