@@ -49,7 +49,9 @@ class Outages:
         self.closures, self._feedback = closures, feedback
         model, valves = closures.model, tuple((np.flatnonzero(opened) + 1).tolist())
         accuracy = float(np.clip(model.file.option(b"ACCU", _LOOSEST_ACCURACY), 1e-5, _LOOSEST_ACCURACY))
-        self._whole = Scenario(model.file.text(), accuracy, model.file.option(b"SPEC", 1), valves, closures.never_fed())
+        self._whole = Scenario(
+            model.file.text(), accuracy, model.file.option(b"SPEC", 1), valves, closures.never_fed()
+        )
         self.intact: Intact = run_intact(model, self._whole, settings, feedback.part(0, 0.03))
         self._seconds_each = self.intact.account.seconds
         self._trimmed = self._checked_trimming() if shortcuts else None
@@ -73,7 +75,9 @@ class Outages:
                 costs, lambda key: self._task(segment_of[key]), pool, runs, lambda done: progress(done, stage)
             )
         self.runs_made += len(simulated)
-        return {segment: self._closure(self.closures.of(segment), results[key]) for segment, key in keys.items()}
+        return {
+            segment: self._closure(self.closures.of(segment), results[key]) for segment, key in keys.items()
+        }
 
     def _task(self, segment: int) -> Task:
         whole = replace(self._whole, shut=self.closures.of(segment))

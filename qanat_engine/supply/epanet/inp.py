@@ -81,13 +81,20 @@ class InpFile:
                 continue
 
     def text(
-        self, without_nodes: Collection[str] = (), without_links: Collection[str] = (), changed: Iterable[Row] = ()
+        self,
+        without_nodes: Collection[str] = (),
+        without_links: Collection[str] = (),
+        changed: Iterable[Row] = (),
     ) -> bytes:
         """What EPANET is given. Each line ends with its number in the user's file, which errors then quote."""
         dropped = dict.fromkeys(("JUNCTIONS", "DEMANDS", "EMITTERS"), without_nodes)
         dropped |= dict.fromkeys((*LINK_SECTIONS, "STATUS", "LEAKAGE"), without_links)
         by_line = {row.line: row for row in changed}
-        kept = (by_line.get(row.line, row) for row in self._rows if self.name(row) not in dropped.get(row.section, ()))
+        kept = (
+            by_line.get(row.line, row)
+            for row in self._rows
+            if self.name(row) not in dropped.get(row.section, ())
+        )
         return b"".join(b"%s ;%d\n" % (b" ".join(row.tokens), row.line) for row in kept)
 
     def explain(self, failure: EpanetFailure) -> InputError:

@@ -24,7 +24,9 @@ class Task:
 
 def attempts(settings: Settings) -> list[Settings]:
     patient = replace(settings, patient=True)
-    return list(dict.fromkeys([settings, patient, replace(patient, step=max(settings.step // _STEP_DIVISOR, 1))]))
+    return list(
+        dict.fromkeys([settings, patient, replace(patient, step=max(settings.step // _STEP_DIVISOR, 1))])
+    )
 
 
 def balances(account: Account, demand: float) -> bool:

@@ -79,7 +79,9 @@ class _Graph:
         consumer[np.array(whole.always.junctions, dtype=int) - 1] = False
         self._plain = model.kinds == EN.EN_PIPE
         self._plain[np.array(whole.opened, dtype=int) - 1] = True
-        self._plain &= ~(model.operated | model.leaks | model.always_closed) & consumer[model.ends].all(axis=1)
+        self._plain &= ~(model.operated | model.leaks | model.always_closed) & consumer[model.ends].all(
+            axis=1
+        )
         self._removable = ~model.watched & ~model.has_emitter
         self._own_needs = model.elevations + intact.settings.pressure
         self.needs = np.full(count, -np.inf)

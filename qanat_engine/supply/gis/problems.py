@@ -1,0 +1,52 @@
+"""What could not be placed or looks wrong, as warnings and as points to mend the layers by."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from qanat_engine.feedback import examples
+from qanat_engine.reading.table import Table
+from qanat_engine.results import Column, ResultTable
+from qanat_engine.translation import tr
+
+
+class Problems:
+    def __init__(self) -> None:
+        self.counts: list[tuple[str, str, int]] = []  # the layer, the problem in words, and how many have it
+        self._rows: list[tuple[str, str, str, str, Any]] = []
+
+    def add(
+        self, kind: str, words: str, table: Table, rows: np.ndarray, points: Any, say: Callable[[str], None]
+    ) -> None:
+        """`kind` is stored, so never translated. `say` is the feedback's method for the message."""
+        if not len(rows):
+            return
+        features = [str(table.feature_ids[row]) for row in rows]
+        self.counts.append((table.name, words, len(rows)))
+        self._rows += [(kind, words, table.name, *pair) for pair in zip(features, points)]
+        say(
+            tr(
+                "Layer “{layer}”, {count} of {total} ({features}): {problem}",
+                layer=table.name,
+                count=len(set(features)),
+                total=len(table),
+                features=examples(list(dict.fromkeys(features))[:6]),
+                problem=words,
+            )
+        )
+
+    def table(self) -> ResultTable:
+        aliases = {
+            "problem": tr("Problem"),
+            "note": tr("Meaning"),
+            "layer": tr("Layer"),
+            "feature": tr("Feature"),
+        }
+        columns = {
+            name: Column(np.array([row[place] for row in self._rows], dtype=object), alias, "text")
+            for place, (name, alias) in enumerate(aliases.items())
+        }
+        return ResultTable(columns, [row[-1] for row in self._rows])
