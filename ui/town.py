@@ -14,7 +14,7 @@ from .setup_dialog import ensure_engine
 from .widgets import tell
 
 # They would hide the sewers, which lie in the same streets.
-_HIDDEN = ("manholes", "mains", "breaks")
+_HIDDEN = ("manholes", "mains", "breaks", "valves", "sources", "customers")
 
 
 def _groups() -> dict[str, dict[str, str]]:
@@ -25,7 +25,13 @@ def _groups() -> dict[str, dict[str, str]]:
             "manholes": tr("Manholes"),
             "observations": tr("CCTV observations"),
         },
-        tr("Water mains"): {"breaks": tr("Break log"), "mains": tr("Mains")},
+        tr("Water mains"): {
+            "sources": tr("Sources"),
+            "breaks": tr("Break log"),
+            "valves": tr("Valves"),
+            "mains": tr("Mains"),
+            "customers": tr("Customers"),
+        },
         tr("Fault trees"): {
             "plants": tr("Plants or pump stations"),
             "fault_tree": tr("Fault tree"),

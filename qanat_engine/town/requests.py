@@ -13,7 +13,8 @@ class SampleData(Request):
     HELP = (
         msg(
             "Generates a town to try every analysis on: streets, sewers with manholes and CCTV observations, "
-            "water mains with breaks, treatment plants, and the city around them."
+            "water mains with breaks, valves, customers and an EPANET model, treatment plants, and the city "
+            "around them."
         ),
         msg(
             "The layers are written to town.gpkg in the folder that you choose. The same size and seed give "

@@ -21,6 +21,7 @@ PARTS = (
     "surroundings",
     "plants",
     "mains",
+    "supply",
     "swmm",
 )
 
