@@ -46,6 +46,8 @@ _PAGES = {
     "fault_trees": "fault-trees.md",
     "mains": "break-rates.md",
     "timing": "timing.md",
+    "shutoff": "supply.md",
+    "outage": "supply.md",
     "strategy": "strategy.md",
 }
 

@@ -36,7 +36,7 @@ from .writing.destinations import check_destinations
 from .writing.outputs import Outputs
 
 R = TypeVar("R", bound=Request)
-_GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
+_GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "lines": "MultiLineString", "polygon": "Polygon"}
 
 
 class Run(Values):
@@ -188,6 +188,8 @@ class Run(Values):
             "decimal_mark": source.decimal_mark,
             "geometries": self._frame.hex_wkb(source) if measure else None,
         }
+        if use == "as drawn":
+            table["geometries"] = self._frame.hex_wkb_in(source, self.crs("CRS"))
         if name != "input":
             source.forget_features()
         return table

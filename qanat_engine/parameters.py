@@ -24,9 +24,10 @@ else:
 
 Held = TypeVar("Held")
 Passed = TypeVar("Passed")
-Shape = Literal["table", "any", "point", "line", "polygon"]
+Shape = Literal["table", "any", "point", "line", "lines", "polygon"]
 # Geometry that is only wanted is left out, with a warning, when its coordinate system is wrong.
-Geometry = Literal["needed", "wanted", "for the report", "unused"]
+# Geometry “as drawn” is not measured: it comes in the request's `crs`, or as it is if either has no system.
+Geometry = Literal["needed", "wanted", "for the report", "as drawn", "unused"]
 
 
 class Frame(Protocol):

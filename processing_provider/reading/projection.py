@@ -47,6 +47,11 @@ class LocalFrame:
         self._first = self._first or (source.name, projected)
         return texts
 
+    def hex_wkb_in(self, source: Source, crs: QgsCoordinateReferenceSystem) -> list[str | None]:
+        """The same in another system. Unless both systems are known, the coordinates stay as they are."""
+        project = _Projector(self.transform(source.crs, crs))
+        return [project(feature.geometry()) for feature in source.features]
+
     def check(self, source: Source) -> None:
         """Raise what `hex_wkb` would about the layer's own CRS."""
         shapes = (feature.geometry() for feature in source.features)

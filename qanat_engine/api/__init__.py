@@ -22,6 +22,7 @@ from qanat_engine.resilience.requests import BuildSwmm, Criticality, Gra, SwmmLa
 from qanat_engine.risk.requests import Risk
 from qanat_engine.sewer_risk.requests import SewerRisk
 from qanat_engine.strategy.requests import Strategy
+from qanat_engine.supply.requests import Outage, ShutOff
 from qanat_engine.town.requests import SampleData
 
 checkdata = analysis(CheckData)
@@ -54,4 +55,6 @@ faulttree = analysis(FaultTree)
 applybreakrate = analysis(ApplyBreakRate)
 breakrate = analysis(BreakRate)
 linkbreaks = analysis(LinkBreaks)
+outage = analysis(Outage)
+shutoff = analysis(ShutOff)
 timing = analysis(Timing)

@@ -54,6 +54,12 @@ class Frames:
             return None
         if not any(_holds_shapes(frame[label]) for label in frame.columns):
             return np.full(len(frame), None) if use == "needed" else None
+        if use == "as drawn":
+            crs = getattr(self._request, "crs", "")
+            drawn = next(frame[label] for label in frame.columns if _holds_shapes(frame[label]))
+            return shapely.force_2d(
+                np.asarray(frame.geometry.to_crs(crs) if crs and crs_of(frame) else drawn)
+            )
         try:
             placed, projection = self._place(name, frame)
         except InputError as error:

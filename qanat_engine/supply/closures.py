@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
 from qanat_engine.supply.epanet.model import Model
-from qanat_engine.supply.epanet.project import EN
 from qanat_engine.supply.epanet.simulation import Shut
 from qanat_engine.supply.segments import components, find_segments
 
@@ -22,10 +22,22 @@ class Closures:
         self._sources = np.arange(len(model.node_ids)) >= model.junction_count
         self.fed = self._reached(model.always_closed, self._sources)
 
-    @property
-    def throttles(self) -> np.ndarray:
-        """The throttle valves that the model leaves to themselves."""
-        return (self.model.kinds == EN.EN_TCV) & ~self.model.always_closed & ~self.model.operated
+    def valve_counts(self) -> np.ndarray:
+        """The open valves around each segment."""
+        links, sides = np.nonzero(self.valved & ~self.model.always_closed[:, None])
+        pairs = np.array([self.segments.of_link[links], self.segments.of_node[self.model.ends[links, sides]]])
+        return np.bincount(pairs[:, pairs[0] != pairs[1]].ravel(), minlength=self.segments.count)
+
+    def shapes(self, segments: list[int]) -> np.ndarray:
+        """None for a segment that the model does not draw."""
+        drawn = np.flatnonzero(~shapely.is_missing(self.model.lines))
+        drawn = drawn[np.argsort(self.segments.of_link[drawn], kind="stable")]
+        shapes = np.full(self.segments.count, None)
+        if len(drawn):
+            shapely.multilinestrings(
+                self.model.lines[drawn], indices=self.segments.of_link[drawn], out=shapes
+            )
+        return shapes[segments]
 
     def never_fed(self) -> Shut:
         return self._shut(np.zeros(len(self.valved), dtype=bool), ~self.fed)

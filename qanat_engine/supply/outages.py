@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import hashlib
+import math
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -17,15 +18,15 @@ from qanat_engine.running.solver import code_version
 from qanat_engine.running.store import RunStore
 from qanat_engine.running.workers import Workers
 from qanat_engine.supply.closures import Closures
-from qanat_engine.supply.epanet.trimming import Trimmed
 from qanat_engine.supply.epanet.intact import Intact, run_intact
 from qanat_engine.supply.epanet.simulation import Account, BranchShort, Scenario, Settings, Shut, simulate
 from qanat_engine.supply.epanet.task import BALANCE_LIMIT, EPANET, Task
+from qanat_engine.supply.epanet.trimming import Trimmed
 from qanat_engine.translation import tr
 
 _LOOSEST_ACCURACY = 0.001  # EPANET's default
 _AGREEMENT = 0.001  # of the demand
-_NOISE = 1e-6  # of the demand: what the solver's own tolerance leaves of a shortfall
+_NOISE = 1e-4  # of the demand: finer differences in a shortfall are the solver's own, and must not rank
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,8 @@ class Outages:
     def _closure(self, shut: Shut, result: dict[str, Any]) -> Closure:
         account, intact = Account(**result["account"]), self.intact
         dry = float(intact.demands[np.array(shut.junctions, dtype=int) - 1].sum())
-        for_pressure = account.short - intact.account.short
-        unserved = dry + for_pressure * (abs(for_pressure) > _NOISE * intact.demand)
+        digits = -math.floor(math.log10(_NOISE * intact.demand))
+        unserved = dry + round(account.short - intact.account.short, digits)
         if -BALANCE_LIMIT * intact.demand < unserved < 0:
             unserved = 0.0
         unserved = round(unserved, 3) if result["balanced"] else np.nan

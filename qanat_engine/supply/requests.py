@@ -31,6 +31,7 @@ class ShutOff(Request):
         ),
         _AS_CONSEQUENCE,
     )
+    WHOLE_INPUT = True
     NUMBERS = {
         "SEGMENT_COUNT": msg("Segments"),
         "UNFED_M": msg("Length that reaches no source (m)"),
@@ -137,6 +138,7 @@ class ShutOff(Request):
         help=msg("Otherwise mains are joined only where one of them ends."),
     )
     repair_hours: float = p.number(msg("Hours without water for a repair"), 6, 0, advanced=True)
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Mains with their shut-offs"), "line")
     segments: p.Output = p.output_layer(msg("Segments"), "line", drawn="lines", measured=True, optional=True)
     ranked_valves: p.Output = p.output_layer(msg("Ranked valves"), "point", measured=True, optional=True)
@@ -200,7 +202,6 @@ class Outage(Workers, Request):
         "valves",
         likely=["function", "valve_type", "purpose", "kind", "type"],
         optional=True,
-        advanced=True,
         help=msg("Service, hydrant, drain and air valves shut no main, and are left out."),
     )
     valve_types: str = p.text(

@@ -40,8 +40,9 @@ class ShutOffs:
         self._find_valves()
 
     def of_mains(self, by_segment: np.ndarray) -> np.ndarray:
-        """The value of each main's segment, or NaN."""
-        return np.where(self.segment_of_main >= 0, by_segment[self.segment_of_main], np.nan)
+        """The value of each main's segment, or else NaN or None."""
+        missing = np.array(None if by_segment.dtype == object else np.nan)
+        return np.where(self.segment_of_main >= 0, by_segment[self.segment_of_main], missing)
 
     def _find_mains(self) -> None:
         network, count = self.network, self.count

@@ -29,6 +29,7 @@ MANHOLES = {
     "GROUND_FIELD": "ground",
     "INVERT_FIELD": "invert",
 }
+VALVES = {"VALVES": "town:valves", "TYPE_FIELD": "function"}
 PEOPLE = {"POPULATION": "town:population", "PEOPLE_FIELD": "people"}
 
 CASES = {
@@ -91,6 +92,22 @@ CASES = {
     "applybreakrate": {"INPUT": "town:mains", "MODEL": "file:breaks.json", "HORIZON": 10},
     "timing": {"INPUT": "town:mains", **LOG, **FACTORS},
     "strategy": {"INPUT": "@breakrate", "MODEL": "file:breaks.json", "COST_FIELD": "cost", "YEARS": 5},
+    "shutoff": {
+        "INPUT": "@breakrate",
+        "RATE_FIELD": "rate",
+        **VALVES,
+        "CLOSED_FIELD": "closed",
+        "SOURCES": "town:sources",
+        "CUSTOMERS": "town:customers",
+    },
+    "outage": {
+        "MODEL": "file:water.inp",
+        "CRS": "EPSG:32639",
+        **VALVES,
+        "HOURS": 0.5,
+        "STEP": 1800,
+        "WORKERS": 1,
+    },
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 from qanat_engine.errors import InputError, LimitError
 from qanat_engine.feedback import Feedback
-from qanat_engine.reading.encodings import guess_encoding, marked_encoding
+from qanat_engine.reading.encodings import codec_name, guess_encoding, is_legacy, is_utf8, marked_encoding
 from qanat_engine.supply.epanet.project import EpanetFailure
 from qanat_engine.translation import tr
 
@@ -33,11 +34,14 @@ class Row(NamedTuple):
 
 
 class InpFile:
-    def __init__(self, data: bytes, path: Path) -> None:
+    def __init__(self, data: bytes, path: Path, encoding: str = "") -> None:
         self.path = path
         if marked := marked_encoding(data):
-            data = data.decode(marked, "replace").lstrip("\ufeff").encode()
-        self.encoding = guess_encoding(data)
+            data = data.decode(marked, "replace").encode()
+        data = data.removeprefix(codecs.BOM_UTF8)
+        self.encoding = (
+            codec_name(encoding) if is_legacy(encoding) and not is_utf8(data) else guess_encoding(data)
+        )
         self._lines = data.rstrip(b"\x1a\x00").splitlines()
         self._rows: list[Row] = []
         self._by_section: dict[str, list[Row]] = defaultdict(list)
@@ -86,7 +90,7 @@ class InpFile:
         without_links: Collection[str] = (),
         changed: Iterable[Row] = (),
     ) -> bytes:
-        """What EPANET is given. Each line ends with its number in the user's file, which errors then quote."""
+        """What EPANET is given. Each line ends with its number in the user's file, for errors to quote."""
         dropped = dict.fromkeys(("JUNCTIONS", "DEMANDS", "EMITTERS"), without_nodes)
         dropped |= dict.fromkeys((*LINK_SECTIONS, "STATUS", "LEAKAGE"), without_links)
         by_line = {row.line: row for row in changed}
@@ -128,14 +132,14 @@ class InpFile:
         return data.decode(self.encoding or "latin-1", "backslashreplace")
 
 
-def read_inp(path: str | Path, feedback: Feedback) -> InpFile:
+def read_inp(path: str | Path, feedback: Feedback, encoding: str = "") -> InpFile:
     path = Path(path).absolute()
     try:
         if path.stat().st_size > MAX_BYTES:
             raise LimitError(
                 tr("The file {path} is over the limit of {size} MB.", path=path, size=MAX_BYTES // 10**6)
             )
-        file = InpFile(path.read_bytes(), path)
+        file = InpFile(path.read_bytes(), path, encoding)
     except OSError as error:
         raise InputError(tr("Cannot read {path}: {reason}", path=path, reason=error.strerror)) from error
     if not file.rows("PIPES"):
@@ -147,11 +151,11 @@ def read_inp(path: str | Path, feedback: Feedback) -> InpFile:
             )
         )
     foreign = [name for row in file.rows(*LINK_SECTIONS) if not (name := file.name(row)).isascii()]
-    if foreign and file.encoding != "utf-8":
+    if foreign and file.encoding != "utf-8" and not encoding:
         feedback.warn(
             tr(
-                "The model is not in UTF-8, so names such as “{name}” are a guess. If they look wrong, save "
-                "it as UTF-8.",
+                "The model is not in UTF-8, so names such as “{name}” are a guess. If they look wrong, type "
+                "its code page under “Encoding of text files”.",
                 name=foreign[0],
             )
         )

@@ -23,13 +23,28 @@ class Model:
                 project.openH()  # which makes EPANET's remaining checks
                 self._read_nodes(project)
                 self._read_links(project)
-                self.duration, self.clock = map(project.gettimeparam, (EN.EN_DURATION, EN.EN_STARTTIME))
+                self.duration = project.gettimeparam(EN.EN_DURATION)
         except EpanetFailure as failure:
             raise file.explain(failure) from None
 
     @property
     def is_pipe(self) -> np.ndarray:
         return self.kinds <= EN.EN_PIPE
+
+    @property
+    def free_throttles(self) -> np.ndarray:
+        """The throttle valves that the model neither closes nor operates."""
+        return (self.kinds == EN.EN_TCV) & ~self.always_closed & ~self.operated
+
+    @cached_property
+    def metres_drawn(self) -> float:
+        """In a unit of the coordinates, told from the pipes' lengths."""
+        drawn = shapely.length(self.lines)
+        known = self.is_pipe & (drawn > 0)
+        return float(np.median(self.lengths[known] / drawn[known])) if known.any() else 1.0
+
+    def lines_in_metres(self) -> np.ndarray:
+        return shapely.transform(self.lines, lambda xy: xy * self.metres_drawn)
 
     @cached_property
     def xy(self) -> np.ndarray:

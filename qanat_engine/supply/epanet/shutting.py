@@ -54,9 +54,7 @@ def shut_links(project: Project, links: Collection[int]) -> None:
 
 
 def drain(project: Project, junctions: Iterable[int]) -> None:
-    """Nothing is drawn at these any more."""
+    """No demand is drawn at these any more. Their emitters stop for want of pressure."""
     for junction in junctions:
         for category in range(1, project.getnumdemands(junction) + 1):
             project.setbasedemand(junction, category, 0)
-        if project.getnodevalue(junction, EN.EN_EMITTER):
-            project.setnodevalue(junction, EN.EN_EMITTER, 0)

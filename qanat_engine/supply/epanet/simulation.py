@@ -187,6 +187,7 @@ def _set_options(project: Project, scenario: Scenario, settings: Settings) -> No
     per_foot = {EN.EN_PSI: psi, EN.EN_KPA: 6.895 * psi, EN.EN_BAR: 0.068948 * psi, EN.EN_METERS: FOOT}
     required = settings.pressure / FOOT * per_foot.get(int(project.getoption(EN.EN_PRESS_UNITS)), 1)
     project.setdemandmodel(EN.EN_PDA, 0, required, _EXPONENT)
+    project.setoption(EN.EN_EMITBACKFLOW, 0)  # or a leak without pressure becomes a spring
     project.setreport("MESSAGES NO")
     project.settimeparam(EN.EN_DURATION, settings.end)
     project.settimeparam(EN.EN_HYDSTEP, settings.step)

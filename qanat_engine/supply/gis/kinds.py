@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from qanat_engine.feedback import Feedback, examples
 from qanat_engine.reading.table import Table
 from qanat_engine.reading.text import fold, id_text, plain
 from qanat_engine.reading.typed import typed_list
+from qanat_engine.supply.requests import is_status_field
 from qanat_engine.translation import tr
 
 # In English, French, German, Dutch, Spanish and Persian.
@@ -37,7 +39,7 @@ def isolating(valves: Table, field: str | None, listed: str, feedback: Feedback)
     """The valves of the `listed` types, or without a list all but service, hydrant, drain and air valves."""
     if field is None:
         _needs_field(listed, valves)
-        for name, found in _fields_with(valves, _TYPE_NAME, _NOT_ISOLATING):
+        for name, found in _fields_with(valves, lambda name: bool(_TYPE_NAME.search(name)), _NOT_ISOLATING):
             feedback.doubt(
                 tr(
                     "Field “{field}” shows valves that shut no main ({values}), but all were counted. Choose "
@@ -62,11 +64,8 @@ def isolating(valves: Table, field: str | None, listed: str, feedback: Feedback)
 def normally_closed(valves: Table, field: str | None, listed: str, feedback: Feedback) -> np.ndarray:
     if field is None:
         _needs_field(listed, valves)
-        for name in valves.field_names:
-            words, key = _words(valves.lenient(), name), _key(name)
-            if any(pattern.search(key) for pattern in (_CLOSED, _OPEN, _POSITION_NAME)) and (
-                count := _closed_by_words(words, name).sum()
-            ):
+        for name in filter(_may_tell_position, valves.field_names):
+            if count := _closed_by_words(_words(valves.lenient(), name), name).sum():
                 feedback.doubt(
                     tr(
                         "Field “{field}” shows {count} closed valves, but all were taken as open. Choose it "
@@ -105,7 +104,7 @@ def in_service(mains: Table, field: str | None, listed: str, feedback: Feedback)
     used = np.ones(len(mains), dtype=bool)
     if field is None:
         _needs_field(listed, mains)
-        for name, found in _fields_with(mains, STATUS_NAME, _OUT_OF_USE):
+        for name, found in _fields_with(mains, is_status_field, _OUT_OF_USE):
             feedback.doubt(
                 tr(
                     "Field “{field}” shows mains out of use ({values}), but all were counted. Choose it as "
@@ -128,6 +127,12 @@ def in_service(mains: Table, field: str | None, listed: str, feedback: Feedback)
         feedback.assume(tr("{count} retired mains carry no water, and get no result.", count=retired.sum()))
         used &= ~retired
     return used
+
+
+def _may_tell_position(field: str) -> bool:
+    return is_status_field(field) or any(
+        name.search(_key(field)) for name in (_CLOSED, _OPEN, _POSITION_NAME)
+    )
 
 
 def _closed_by_words(words: np.ndarray, field: str) -> np.ndarray:
@@ -160,8 +165,10 @@ def _needs_field(listed: str, table: Table) -> None:
         )
 
 
-def _fields_with(table: Table, name: re.Pattern[str], value: re.Pattern[str]) -> list[tuple[str, list[str]]]:
-    named = (field for field in table.field_names if name.search(_key(field)))
+def _fields_with(
+    table: Table, named_so: Callable[[str], bool], value: re.Pattern[str]
+) -> list[tuple[str, list[str]]]:
+    named = (field for field in table.field_names if named_so(_key(field)))
     cells = ((field, {cell for cell in table.raw(field) if isinstance(cell, str)}) for field in named)
     found = ((field, sorted(text for text in texts if value.search(_key(text)))) for field, texts in cells)
     return [(field, texts) for field, texts in found if texts]

@@ -12,13 +12,11 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
 from qanat_engine.supply.gis import kinds
 from qanat_engine.supply.gis.drawing import Drawing, as_points
-from qanat_engine.supply.gis.placing import Cuts, Marks, mark_sources, mark_valves, pieces_nearest
+from qanat_engine.supply.gis.placing import Cuts, ValveMarks, mark_sources, mark_valves, pieces_nearest
 from qanat_engine.supply.gis.problems import Problems
 from qanat_engine.supply.requests import ShutOff
 from qanat_engine.supply.segments import find_segments
 from qanat_engine.translation import tr
-
-_MOST_LOST = 0.1  # of a layer, before the answer is in doubt
 
 
 class Network:
@@ -86,7 +84,7 @@ class Network:
         whole = np.bincount(self.main_of_piece, drawn)[self.main_of_piece]
         return np.where(recorded > 0, drawn * recorded / whole, drawn)
 
-    def _mark_valves(self) -> Marks:
+    def _mark_valves(self) -> ValveMarks:
         request, codes = self._request, dict[str | None, int]()
         of_main, of_valve = np.zeros(len(self.mains), dtype=int), np.full(len(self.valves), -1)
         if request.valve_main_field:
@@ -142,26 +140,21 @@ class Network:
         lost = np.setdiff1d(np.flatnonzero(wanted), placed)
         words = tr("It is not within {reach:g} m of a main, and was left out.", reach=reach)
         points = as_points(table.geometries[lost])
-        self.problems.add(f"{kind} unplaced", words, table, lost, points, self._feedback.warn)
-        if len(lost) > _MOST_LOST * wanted.sum():
-            share = len(lost) / wanted.sum()
-            self._feedback.doubt(
-                tr("{share:.0%} of layer “{layer}” found no main.", share=share, layer=table.name)
-            )
+        self.problems.add_unplaced(kind, words, table, lost, points, wanted.sum())
 
-    def _note_valves(self, marks: Marks, cuts: Cuts) -> np.ndarray:
+    def _note_valves(self, marks: ValveMarks, cuts: Cuts) -> np.ndarray:
         """Each valve's role. These words are stored, so never translated."""
         roles = np.where(self.isolating, "unplaced", "other type").astype(object)
         roles[marks.rows] = "no effect"
         roles[marks.rows[cuts.repeated]] = "repeated"
         roles[self.sides[:, 0]] = np.where(self.closed[self.sides[:, 0]], "closed", "isolates")
         bypassed = (roles[marks.rows] == "no effect") & (cuts.degrees > 1)
-        at_junction = tr(
-            "The valve stands where three or more mains meet, and is taken to shut them all. Move it onto its "
-            "own main, or choose the field that names it."
-        )
+        at_junction = tr("The valve stands where three or more mains meet, and is taken to shut them all.")
+        on_crossing = tr("The valve stands where two mains cross, and is taken to shut the first.")
+        cure = " " + tr("Move it onto its own main, or choose the field that names it.")
         for kind, marked, words in (
-            ("valve on junction", cuts.at_junction & ~cuts.repeated, at_junction),
+            ("valve on junction", cuts.at_junction & ~cuts.repeated, at_junction + cure),
+            ("valve on crossing", marks.crossed & (cuts.degrees == 2), on_crossing + cure),
             (
                 "valve repeated",
                 cuts.repeated,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,32 +11,50 @@ from qanat_engine.supply.gis.drawing import TOUCHING, Drawing, Hits, Pieces
 from qanat_engine.supply.segments import Segments, firsts, spans
 
 
-@dataclass(frozen=True)
-class Marks:
-    """The rows that found a main, and their stations. A row may come more than once."""
+class ValveMarks(NamedTuple):
+    """The rows that found a main, and their stations."""
+
+    rows: np.ndarray
+    stations: np.ndarray
+    own_line: np.ndarray  # the line that the valve's record names, or -1
+    crossed: np.ndarray  # another line passes through the same spot
+
+
+class SourceMarks(NamedTuple):
+    """A row comes once for each main that it feeds."""
 
     rows: np.ndarray
     stations: np.ndarray
     distances: np.ndarray
-    own_line: np.ndarray  # the line that a valve's record names, or -1
 
 
-def mark_valves(drawing: Drawing, points: np.ndarray, own_main: np.ndarray, main_of_row: np.ndarray) -> Marks:
+def mark_valves(
+    drawing: Drawing, points: np.ndarray, own_main: np.ndarray, main_of_row: np.ndarray
+) -> ValveMarks:
     """`own_main` is the main that each valve's record names, in the codes of `main_of_row`, or -1."""
     hits = drawing.near(points, drawing.tolerance)
     named = (main_of_row[drawing.row[hits.line]] == own_main[hits.shape]) & (own_main[hits.shape] >= 0)
-    best = firsts(hits.shape, ~named, hits.distance, hits.line)
+    best = firsts(hits.shape, ~named, hits.distance.round(4), hits.line)
     hits, named = hits.where(best), named[best]
     stations = drawing.mark(hits.line, hits.along)
-    # A main that is drawn twice would otherwise carry water past its valve.
-    feet = shapely.points(drawing.xy(drawing.chainage(hits.line, hits.along)))
-    others = drawing.near(feet, TOUCHING)
+    others = drawing.near(shapely.line_interpolate_point(drawing.lines[hits.line], hits.along), TOUCHING)
     others = others.where((others.line != hits.line[others.shape]) & ~named[others.shape])
-    drawing.join(stations[others.shape], drawing.mark(others.line, others.along))
-    return Marks(hits.shape, stations, hits.distance, np.where(named, hits.line, -1))
+    line, along = drawing.lines[hits.line[others.shape]], hits.along[others.shape]
+    beside = (shapely.line_interpolate_point(line, (along + step).clip(0)) for step in (-0.1, 0.1))
+    overlaps = np.all([shapely.dwithin(p, drawing.lines[others.line], TOUCHING) for p in beside], axis=0)
+    # A main that is drawn twice would otherwise carry water past its valve.
+    twins = others.where(overlaps)
+    drawing.join(stations[twins.shape], drawing.mark(twins.line, twins.along))
+    passing = (
+        ~overlaps
+        & (others.along > TOUCHING)
+        & (others.along < shapely.length(drawing.lines[others.line]) - TOUCHING)
+    )
+    crossed = np.isin(np.arange(len(stations)), others.shape[passing])
+    return ValveMarks(hits.shape, stations, np.where(named, hits.line, -1), crossed)
 
 
-def mark_sources(drawing: Drawing, shapes: np.ndarray, reach: float) -> Marks:
+def mark_sources(drawing: Drawing, shapes: np.ndarray, reach: float) -> SourceMarks:
     """A source feeds its nearest main, the mains that its outline touches, and loose ends about as near.
 
     Inlets and outlets are often drawn up to a tank's wall, and its point at the centre.
@@ -49,7 +67,7 @@ def mark_sources(drawing: Drawing, shapes: np.ndarray, reach: float) -> Marks:
     source, end = shapely.STRtree(ends).query(shapes[nearest.shape], "dwithin", limits)
     rows = np.concatenate([hits.shape, nearest.shape[source]])
     stations = np.concatenate([drawing.mark(hits.line, hits.along), drawing.loose_ends[end]])
-    return Marks(rows, stations, np.r_[hits.distance, nearest.distance[source]], np.full(len(rows), -1))
+    return SourceMarks(rows, stations, np.r_[hits.distance, nearest.distance[source]])
 
 
 def pieces_nearest(drawing: Drawing, pieces: Pieces, points: np.ndarray, reach: float) -> np.ndarray:
@@ -63,7 +81,7 @@ def pieces_nearest(drawing: Drawing, pieces: Pieces, points: np.ndarray, reach: 
 class Cuts:
     """The ends of pieces that each valve closes: all that meet at its node, unless its own main is known."""
 
-    def __init__(self, pieces: Pieces, marks: Marks, closed: np.ndarray) -> None:
+    def __init__(self, pieces: Pieces, marks: ValveMarks, closed: np.ndarray) -> None:
         """`closed` is by the valves' rows. The arrays here are by the marks."""
         self._rows, self._nodes = marks.rows, pieces.node_of_station[marks.stations]
         by_node = np.argsort(pieces.ends.ravel(), kind="stable")

@@ -12,6 +12,8 @@ from qanat_engine.reading.table import Table
 from qanat_engine.results import Column, ResultTable
 from qanat_engine.translation import tr
 
+_MOST_LOST = 0.1  # of a layer, before the answer is in doubt
+
 
 class Problems:
     def __init__(self) -> None:
@@ -37,6 +39,15 @@ class Problems:
                 problem=words,
             )
         )
+
+    def add_unplaced(
+        self, kind: str, words: str, table: Table, rows: np.ndarray, points: Any, total: int
+    ) -> None:
+        self.add(f"{kind} unplaced", words, table, rows, points, table.feedback.warn)
+        if (share := len(rows) / total) > _MOST_LOST:
+            table.feedback.doubt(
+                tr("{share:.0%} of layer “{layer}” found no main.", share=share, layer=table.name)
+            )
 
     def table(self) -> ResultTable:
         aliases = {
