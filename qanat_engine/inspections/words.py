@@ -1,0 +1,50 @@
+"""What the camera saw, in the user's language. Each phrase can follow the word “filmed”."""
+
+from __future__ import annotations
+
+from qanat_engine.translation import tr
+
+
+def finding_words() -> dict[str, str]:
+    """By the `meaning` of the built-in code tables. Of equally severe findings, the earlier is named first."""
+    return {
+        "collapse": tr("collapsed"),
+        "void": tr("with a void outside"),
+        "hole": tr("with a hole"),
+        "break": tr("broken"),
+        "soil visible": tr("with soil visible"),
+        "fracture": tr("fractured"),
+        "brickwork": tr("with loose brickwork"),
+        "deformation": tr("deformed"),
+        "corroded reinforcement": tr("with corroded reinforcement"),
+        "soil entering": tr("with soil entering"),
+        "crack": tr("cracked"),
+        "defective repair": tr("with a failed repair"),
+        "lining defect": tr("with a faulty lining"),
+        "defective weld": tr("with a failed weld"),
+        "porous wall": tr("with a porous wall"),
+        "exfiltration": tr("leaking out"),
+        "displaced joint": tr("with a displaced joint"),
+        "surface damage": tr("with a worn wall"),
+        "missing mortar": tr("with mortar missing"),
+        "defective connection": tr("with a faulty connection"),
+        "defective seal": tr("with a loose seal"),
+        "surface crack": tr("with a surface crack"),
+        "sag": tr("sagging"),
+        "obstacle": tr("with an obstacle"),
+        "roots": tr("with roots"),
+        "infiltration": tr("with water leaking in"),
+        "intruding connection": tr("with an intruding connection"),
+        "deposits": tr("with deposits"),
+        "fine roots": tr("with fine roots"),
+        "standing water": tr("with standing water"),
+        "loss of vision": tr("with a blocked view"),
+        "bend": tr("with a bend"),
+        "connection": tr("with a connection"),
+        # For an own table that gives no meaning, and for a code that is not known.
+        "deform": tr("deformed"),
+        "erosion": tr("with a damaged wall"),
+        "leakage": tr("leaking"),
+        "blockage": tr("partly blocked"),
+        "unknown": tr("with an unknown defect"),
+    }
