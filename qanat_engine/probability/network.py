@@ -15,12 +15,19 @@ from qanat_engine.probability.structure import FAILED, Parents
 
 @dataclass
 class Network:
-    """`tables[node]` has shape (its states, *its parents' states). Failure nodes are 0 no, 1 yes."""
+    """`tables[node]` has shape (its states, *its parents' states). Failure nodes are 0 no, 1 yes.
+
+    The tables hold for the survey's `year`. `slopes` has each observed node's yearly rise in log-odds.
+    `units` are those of the diameter and depth in the layer that it learnt from.
+    """
 
     factors: list[Factor]
     scales: dict[str, Scale]
     parents: Parents
     tables: dict[str, np.ndarray]
+    year: int | None = None
+    slopes: dict[str, float] = field(default_factory=dict)
+    units: tuple[str, str] = ("mm", "m")
     _joints: dict[str, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -16,7 +16,9 @@ from qanat_engine.probability.network import Network
 from qanat_engine.probability.scales import Scale
 from qanat_engine.probability.structure import FAILED
 
-FORMAT, VERSION = "qanat-pof-model", 1
+FORMAT, VERSION = "qanat-pof-model", 2
+# Version 1 did not save its survey's year. This is the year of that release.
+_YEAR_OF_VERSION_1 = 2026
 _BIF_KEYWORDS = ("network", "variable", "probability", "property", "type", "discrete", "default", "table")
 
 
@@ -30,6 +32,9 @@ def dump_model(network: Network, auc: float | None, verdict: str) -> str:
             {"name": node, "parents": network.parents[node], "table": table.tolist()}
             for node, table in network.tables.items()
         ],
+        "year": network.year,
+        "slopes": network.slopes,
+        "units": network.units,
         "auc": auc,
         "verdict": verdict,
     }
@@ -56,7 +61,13 @@ def _build(content: dict[str, Any], version: int) -> tuple[Network, float | None
             raise ValueError(node)
     if not (factors and {FAILED, *scales} <= set(tables) and all(factor.kind in KINDS for factor in factors)):
         raise ValueError("nodes")
-    return Network(factors, scales, parents, tables), content["auc"], content["verdict"]
+    if version == 1:
+        content = {**content, "year": _YEAR_OF_VERSION_1, "slopes": {}, "units": ("mm", "m")}
+    slopes, (diameter_unit, depth_unit) = dict(content["slopes"]), content["units"]
+    if min(slopes.values(), default=0) < 0:
+        raise ValueError("slopes")
+    network = Network(factors, scales, parents, tables, content["year"], slopes, (diameter_unit, depth_unit))
+    return network, content["auc"], content["verdict"]
 
 
 def to_bif(network: Network) -> str:

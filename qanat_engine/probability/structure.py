@@ -29,12 +29,18 @@ _STUDY_ROLES = {
 
 
 def default_parents(factors: Sequence[Factor], targets: Sequence[str]) -> Parents:
+    """Every factor leads to every defect. Smoothing leaves one that does not matter without effect."""
+    return dict.fromkeys(targets, tuple(factor.name for factor in factors))
+
+
+def study_parents(factors: Sequence[Factor], targets: Sequence[str]) -> Parents:
     """The study's edges. A factor that it lacks leads to every defect; so do all, where a defect has none."""
     everything = tuple(factor.name for factor in factors)
     if tuple(targets) != DEFECTS:
-        return dict.fromkeys(targets, everything)
+        return default_parents(factors, targets)
     return {
-        defect: tuple(factor.name for factor in factors if factor.role in roles | {""}) or everything
+        defect: tuple(factor.name for factor in factors if factor.role in roles | {"", "length"})
+        or everything
         for defect, roles in _STUDY_ROLES.items()
     }
 

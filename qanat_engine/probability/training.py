@@ -2,33 +2,48 @@
 
 from __future__ import annotations
 
+import datetime
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from qanat_engine.errors import InputError, LimitError
+from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.inspections.codes import DEFECTS
+from qanat_engine.inspections.history import History, mean_survey_year, optional_texts, optional_years
+from qanat_engine.probability.ageing import fit_slopes
 from qanat_engine.probability.design import Wishes, choose_design
-from qanat_engine.probability.factors import Factor, Reading, Values, choose_factors, is_missing, read_values
+from qanat_engine.probability.factors import (
+    Factor,
+    Reading,
+    Values,
+    age_factor,
+    choose_factors,
+    laying_years,
+    read_groups,
+    read_values,
+    useful_factors,
+)
 from qanat_engine.probability.fitting import Fitter
 from qanat_engine.probability.network import Network
-from qanat_engine.probability.sample import Sample
+from qanat_engine.probability.sample import Sample, either
 from qanat_engine.probability.scales import parse_cuts
-from qanat_engine.probability.structure import UPPER_NODES, parse_edges
+from qanat_engine.probability.structure import FAILED, UPPER_NODES, parse_edges, study_parents
 from qanat_engine.probability.validation import FOLDS, Validation, cross_validate
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 
-MOST_TEXT_VALUES = 200
 _CALIBRATION_GAP = 0.05
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The user's choices, as typed. `roles` names the fields of "age", "material", "diameter" and "depth"."""
+    """The user's choices, as typed. `roles` names the fields of "age", "material", "diameter" and so on.
+
+    `study` asks for the study's edges, and for pipes that age by passing through the classes of age.
+    """
 
     roles: dict[str, str | None] = field(default_factory=dict)
     factors: Sequence[str] = ()
@@ -40,6 +55,8 @@ class Settings:
     learn_edges: bool = False
     imaginary_pipes: float | None = None
     seed: int = 1
+    lined_field: str | None = None
+    study: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +67,12 @@ class Training:
     fitter: Fitter
     values: Values
     validation: Validation | None
+    history: History
+
+    @property
+    def verdict(self) -> str:
+        """The test's tone, or "untested"."""
+        return self.validation.verdict()[1] if self.validation else "untested"
 
 
 def train(
@@ -62,12 +85,13 @@ def train(
 ) -> Training:
     """`outcomes` holds 1, 0 or NaN per pipe for `failed`, the four defects, or all five."""
     factors = choose_factors(pipes, settings.roles, settings.factors)
+    if not factors:
+        raise InputError(tr("Choose at least one factor, such as the laying year or the material."))
     _check_names(factors)
-    values = read_values(pipes, factors, reading, feedback)
-    if settings.inspected_field:
-        inspection_year = pipes.years(settings.inspected_field)
-    then = _at_inspection(factors, values, reading, inspection_year, feedback)
-    everything = Sample(factors, then, outcomes, _groups(pipes, settings.group_field))
+    values, history = _read(pipes, factors, outcomes, settings, reading, feedback, inspection_year)
+    age = age_factor(factors)
+    then = {**values, age.name: _age_when_filmed(history, feedback)} if age else values
+    everything = Sample(factors, then, outcomes, read_groups(pipes, settings.group_field))
     sample = everything.take(np.flatnonzero(~np.isnan(list(outcomes.values())).all(axis=0)))
     _check_outcomes(pipes, sample, feedback)
     sample = _with_useful_factors(pipes, sample, feedback)
@@ -77,7 +101,42 @@ def train(
     fitter = Fitter(sample, choose_design(sample, wishes, rng))
     validation = cross_validate(sample, wishes, rng, feedback.part(0.2, 1))
     _tell_validation(validation, feedback)
-    return Training(fitter.fit(), fitter, {name: values[name] for name in sample.values}, validation)
+    slopes, units = {} if settings.study else fit_slopes(sample), (reading.diameter_unit, reading.depth_unit)
+    network = replace(fitter.fit(), year=history.survey_year, slopes=slopes, units=units)
+    return Training(network, fitter, {name: values[name] for name in sample.values}, validation, history)
+
+
+def _read(
+    pipes: Table,
+    factors: list[Factor],
+    outcomes: Values,
+    settings: Settings,
+    reading: Reading,
+    feedback: Feedback,
+    inspection_year: np.ndarray | None,
+) -> tuple[Values, History]:
+    """The factors, with ages counted to the year of the results, and each pipe's record."""
+    inspected = optional_years(pipes, settings.inspected_field)
+    if inspection_year is not None:
+        inspected = np.where(np.isnan(inspected), inspection_year, inspected)
+    failed = outcomes[FAILED] if FAILED in outcomes else either(*outcomes.values())
+    year, this_year, age = reading.age_year, datetime.date.today().year, age_factor(factors)
+    survey_year = mean_survey_year(inspected[~np.isnan(failed)], year, this_year, feedback)
+    # Looking back to before a pipe was laid must not change what is learnt from it.
+    values = read_values(pipes, factors, replace(reading, year=max(year, this_year)), feedback)
+    laid = laying_years(age, values, max(year, this_year), inspected, survey_year, feedback)
+    state = np.where(optional_texts(pipes, "cctv_state") == "assumed", "assumed", "complete")
+    history = History(
+        failed, state, inspected, laid, optional_years(pipes, settings.lined_field), survey_year
+    )
+    return {**values, age.name: year - laid} if age else values, history
+
+
+def _age_when_filmed(history: History, feedback: Feedback) -> np.ndarray:
+    ages = history.age_when_filmed
+    if not np.isnan(history.inspected).all():
+        feedback.assume(tr("The network learns from each pipe's age at its inspection."))
+    return np.where(ages < 0, np.nan, ages)
 
 
 def _check_names(factors: list[Factor]) -> None:
@@ -92,40 +151,6 @@ def _check_names(factors: list[Factor]) -> None:
                     name=factor.name,
                 )
             )
-
-
-def _at_inspection(
-    factors: list[Factor], values: Values, reading: Reading, years: np.ndarray | None, feedback: Feedback
-) -> Values:
-    """The network must learn from the age that a pipe had when it was filmed."""
-    if not any(factor.kind == "age" for factor in factors):
-        return values
-    if years is None or np.isnan(years).all():
-        feedback.assume(
-            tr(
-                "Inspections have no date, so they are taken to show the pipes as they are in {year}.",
-                year=reading.age_year,
-            )
-        )
-        return values
-    ages = values["age"] - np.nan_to_num(reading.age_year - np.floor(years))
-    feedback.assume(tr("The network learns from each pipe's age at its inspection."))
-    if (ages < 0).any():
-        feedback.warn(
-            tr(
-                "{count} pipes were inspected before they were laid. Their age then counts as unknown.",
-                count=(ages < 0).sum(),
-            )
-        )
-    return {**values, "age": np.where(ages < 0, np.nan, ages)}
-
-
-def _groups(pipes: Table, group_field: str | None) -> np.ndarray:
-    first: dict[str, int] = {}
-    keys = pipes.ids(group_field) if group_field else [None] * len(pipes)
-    return np.array(
-        [row if key is None else first.setdefault(key, row) for row, key in enumerate(keys)], dtype=int
-    )
 
 
 def _check_outcomes(pipes: Table, sample: Sample, feedback: Feedback) -> None:
@@ -150,30 +175,7 @@ def _check_outcomes(pipes: Table, sample: Sample, feedback: Feedback) -> None:
 
 
 def _with_useful_factors(pipes: Table, sample: Sample, feedback: Feedback) -> Sample:
-    useful = []
-    for factor in sample.factors:
-        values = sample.values[factor.name]
-        distinct = len(set(values[~is_missing(values)].tolist()))
-        if factor.kind == "text" and distinct > MOST_TEXT_VALUES:
-            raise LimitError(
-                tr(
-                    "Layer “{layer}”, field “{field}” has {count} different texts; a factor may have {most}. "
-                    "Leave it out, or group its values.",
-                    layer=pipes.name,
-                    field=factor.field,
-                    count=distinct,
-                    most=MOST_TEXT_VALUES,
-                )
-            )
-        if distinct > 1:
-            useful.append(factor)
-        else:
-            feedback.warn(
-                tr(
-                    "“{field}” is empty or the same on all inspected pipes and was left out.",
-                    field=factor.field,
-                )
-            )
+    useful = useful_factors(pipes, sample.factors, sample.values, feedback)
     if not useful:
         raise InputError(
             tr(
@@ -188,10 +190,13 @@ def _with_useful_factors(pipes: Table, sample: Sample, feedback: Feedback) -> Sa
 def _wishes(settings: Settings, sample: Sample) -> Wishes:
     if settings.edges.strip() and settings.learn_edges:
         raise InputError(tr("Either type the edges or have them learnt, not both."))
+    parents = study_parents(sample.factors, sample.targets) if settings.study else None
+    if settings.edges.strip():
+        parents = parse_edges(settings.edges, sample.factors, sample.targets)
     return Wishes(
         parse_cuts(settings.cuts, [factor.name for factor in sample.factors if factor.kind != "text"]),
         settings.kulkarni_classes,
-        parse_edges(settings.edges, sample.factors, sample.targets) if settings.edges.strip() else None,
+        parents,
         settings.learn_edges,
         settings.imaginary_pipes,
     )

@@ -1,0 +1,1 @@
+"""Sewers' condition grades, today and in later years."""
