@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from qanat_engine import __version__
-from qanat_engine.errors import InputError, LimitError
-from qanat_engine.translation import tr
+from . import __version__
+from .errors import InputError, LimitError
+from .translation import tr
 
 MAX_BYTES = 200_000_000
 T = TypeVar("T")
@@ -63,6 +63,15 @@ def load(path: str | Path, format_name: str, newest: int, build: Callable[[dict[
         return build(document["content"], version)
     except (LookupError, TypeError, ValueError) as error:
         raise damaged from error
+
+
+def format_of(path: str | Path) -> str:
+    """The format that a file names, or "" when it names none. `load` then says what is wrong with it."""
+    try:
+        document = json.loads(Path(path).read_bytes()) if Path(path).stat().st_size <= MAX_BYTES else None
+    except (OSError, ValueError, RecursionError):
+        return ""
+    return str(document.get("format")) if isinstance(document, dict) else ""
 
 
 def _checksum(content: Any) -> str:

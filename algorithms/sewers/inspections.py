@@ -8,5 +8,5 @@ class Algorithm(QanatAlgorithm[Inspections]):
     REQUEST = Inspections
 
     def looks(self, request: Inspections) -> Looks:
-        labels = {0: tr("Sound"), 1: tr("With a defect")}
-        return {"OUTPUT": styles.categories("failed", labels, tr("Not inspected"))}
+        labels = {grade: tr("Structural grade {grade}", grade=grade) for grade in range(1, 6)}
+        return {"OUTPUT": styles.categories("str_grade", labels, tr("Not inspected"))}

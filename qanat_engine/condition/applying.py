@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from qanat_engine.trust import Trust
 
 from qanat_engine.condition.model import ConditionModel
 from qanat_engine.condition.outlook import LONGEST_LIFE, Outlook
@@ -18,7 +19,6 @@ from qanat_engine.probability.prediction import tell_gaps
 from qanat_engine.reading.table import Table
 from qanat_engine.results import Column
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
 
 _STALE_YEARS = 10
 
@@ -124,8 +124,8 @@ def read_for(model: ConditionModel, pipes: Table, reading: Reading, feedback: Fe
     elif absent := [field for field in own if not pipes.find(field)]:
         raise InputError(
             tr(
-                "Layer “{layer}” has grades but lacks the dates that go with them: {fields}. Add those fields, "
-                "or list their names here under “Renamed fields”.",
+                "Layer “{layer}” has grades but lacks the dates that go with them: {fields}. Add those "
+                "fields, or list their names here under “Renamed fields”.",
                 layer=pipes.name,
                 fields=", ".join(absent),
             )

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from qanat_engine.trust import Trust
+
 from qanat_engine.condition.level import Level
 from qanat_engine.inspections.grades import GradeScale
 from qanat_engine.probability.factors import Factor
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
 
 _CLEAR = 2.0  # Standard errors.
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The fields that hold a pipe's record. With `fill_from_cctv`, `str_grade` stands in for an empty grade."""
+    """The fields that hold a pipe's record. With `fill_from_cctv`, `str_grade` fills empty grades."""
 
     grade: str
     inspected: str | None = None

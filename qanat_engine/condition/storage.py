@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from qanat_engine.trust import LEVELS
 
 from qanat_engine import saved
 from qanat_engine.condition.ageing import Ageing
@@ -15,11 +16,11 @@ from qanat_engine.condition.coding import Coded
 from qanat_engine.condition.level import Level
 from qanat_engine.condition.model import ConditionModel, Sources
 from qanat_engine.condition.ordinal import Ordinal
+from qanat_engine.condition.requests import MODEL_FORMAT
 from qanat_engine.inspections.grades import GradeScale
 from qanat_engine.probability.factors import KINDS, Factor, empty_values
-from qanat_engine.trust import LEVELS
 
-FORMAT, VERSION = "qanat-condition-model", 1
+FORMAT, VERSION = MODEL_FORMAT, 1
 
 
 def dump_model(model: ConditionModel) -> str:

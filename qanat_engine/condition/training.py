@@ -94,8 +94,8 @@ def _tell_count(pipes: Table, sources: Sources, count: int, feedback: Feedback) 
         )
     feedback.assume(
         tr(
-            "The condition model learnt from {count} of the {total} pipes. If only suspect pipes were filmed, "
-            "it is too gloomy about the others.",
+            "The condition model learnt from {count} of the {total} pipes. If only suspect pipes were "
+            "filmed, it is too gloomy about the others.",
             count=min(count, MOST_INSPECTIONS),
             total=len(pipes),
         )

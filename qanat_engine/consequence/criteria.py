@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from qanat_engine.consequence.grades import POINTS
 from qanat_engine.errors import InputError
 from qanat_engine.reading.table import Table
 from qanat_engine.results import Column
-from qanat_engine.translation import tr
+from qanat_engine.translation import language, tr
 
 SUFFIXES = ("_h", "_m", "_l", "_n")
 _ROUNDING = 0.05
@@ -33,6 +34,11 @@ def standard_titles() -> dict[str, str]:
 
 def title(criterion: str) -> str:
     return standard_titles().get(criterion.lower(), criterion)
+
+
+def listed(names: Iterable[str]) -> str:
+    """For a message. The standard names are English words, so other languages get their titles."""
+    return tr(", ").join(names if language() == "en" else map(title, names))
 
 
 def checked_name(name: str) -> str:

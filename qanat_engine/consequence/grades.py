@@ -30,6 +30,11 @@ def by_value(values: np.ndarray, breaks: Sequence[float], low_is_worse: bool = F
     return np.where(np.isnan(values)[:, None], np.nan, POINTS * np.eye(4)[3 - reached])
 
 
+def by_worst_point(points: np.ndarray) -> np.ndarray:
+    """All of each pipe's points in the highest grade that it touches."""
+    return np.where(np.isnan(points), np.nan, POINTS * np.eye(4)[np.argmax(points > 0, axis=1)])
+
+
 def quartile_breaks(values: np.ndarray) -> list[float]:
     """Quartiles of the values, or of the distinct values where ties would leave a grade empty."""
     known = values[~np.isnan(values)]

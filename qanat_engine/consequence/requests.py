@@ -26,6 +26,14 @@ def distances() -> Any:
     return p.text(msg("Distances for high, medium and low (m)"), "50,100,150")
 
 
+def by() -> Any:
+    return p.choice(
+        msg("Grade a pipe by"),
+        {"share": msg("Its share of length"), "worst": msg("Its worst point")},
+        help=msg("By its worst point, a pipe that only crosses a motorway is graded high."),
+    )
+
+
 def is_grade_field(name: str) -> bool:
     return name[-2:].lower() in ("_h", "_m", "_l", "_n")
 
@@ -42,6 +50,7 @@ class Roads:
     medium: str = p.text(msg("Road classes graded medium"), optional=True, help=_CLASSES_HELP)
     low: str = p.text(msg("Road classes graded low"), optional=True, help=_CLASSES_HELP)
     road_reach: float = p.number(msg("A road is above a pipe within (m)"), 10, 0.01, advanced=True)
+    by: p.Choice[str] = by()
 
 
 @p.frozen
@@ -57,9 +66,13 @@ class Scoring:
         ),
     )
     absolute: bool = p.switch(
-        msg("Absolute scale, to compare districts"),
+        msg("Absolute scale"),
+        True,
         advanced=True,
-        help=msg("Score against a pipe that is high on everything, instead of this layer's own worst pipe."),
+        help=msg(
+            "Scores against a pipe that is high on everything. Switched off, it scores against this layer's "
+            "own worst pipe, as the study does, and one pipe can then change the score of all others."
+        ),
     )
     grade_weights: p.Output = p.output_layer(msg("Grade weights"), by_default=False, optional=True)
 
@@ -84,6 +97,7 @@ class Proximity(Request):
     near: p.Layer = p.layer(msg("Places to measure from"), "any")
     name: str = criterion_name("near")
     distances: str = distances()
+    by: p.Choice[str] = by()
     output: p.Output = p.output_layer(msg("Graded pipes"), "any")
 
 
@@ -183,7 +197,7 @@ class Cof(Scoring, Request):
             "criteria. NAME_v is each criterion's part; the parts add up to cof."
         ),
         msg(
-            "A criterion that is absent, or on which all pipes tie, is left out and the other weights are "
+            "A criterion that is absent is left out and the other weights are "
             "rescaled. A pipe that lacks one grade gets the network's average for it."
         ),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qanat_engine.consequence import dea
-from qanat_engine.consequence.criteria import title
+from qanat_engine.consequence.criteria import listed, title
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import fold
 from qanat_engine.results import Column, ResultTable
@@ -68,7 +68,7 @@ def score(
         feedback.warn(
             tr(
                 "All pipes tie on {names}. That is left out, and the other weights are rescaled.",
-                names=", ".join(tied),
+                names=listed(tied),
             )
         )
     if not usable:
@@ -95,7 +95,7 @@ def _usable(
         feedback.warn(
             tr(
                 "There are no grades for {names}. That is left out, and the other weights are rescaled.",
-                names=", ".join(absent),
+                names=listed(absent),
             )
         )
     unweighted = [name for key, name in graded.items() if key not in map(fold, weights)]
@@ -103,7 +103,7 @@ def _usable(
         feedback.warn(
             tr(
                 "There is no weight for {names}, so it does not count. Add it to the weights.",
-                names=", ".join(unweighted),
+                names=listed(unweighted),
             )
         )
     names = [graded[fold(name)] for name, weight in weights.items() if weight and fold(name) in graded]
@@ -130,6 +130,6 @@ def _fill_gaps(values: np.ndarray, names: list[str], feedback: Feedback) -> None
                 tr(
                     "{count} pipes have no grade for {name} and were given the network's average for it.",
                     count=gaps.sum(),
-                    name=name,
+                    name=listed([name]),
                 )
             )

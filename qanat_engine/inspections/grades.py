@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -53,7 +54,7 @@ def choose_scale(
 ) -> GradeScale:
     """From what the user typed; what is left empty follows from the field."""
     labels = tuple(typed_list(grades)) or _labels_found(pipes, field)
-    keys = [_key(label) for label in labels]
+    keys = [grade_key(label) for label in labels]
     if not 2 <= len(set(keys)) == len(keys) <= MOST_GRADES:
         raise InputError(
             tr(
@@ -65,7 +66,7 @@ def choose_scale(
                 grades=examples(labels, MOST_GRADES + 1) or "–",
             )
         )
-    if poor_from.strip() and _key(poor_from) not in keys[1:]:
+    if poor_from.strip() and grade_key(poor_from) not in keys[1:]:
         raise InputError(
             tr(
                 "“{grade}” cannot be the first poor grade. Choose one of these: {grades}.",
@@ -73,7 +74,7 @@ def choose_scale(
                 grades=", ".join(labels[1:]),
             )
         )
-    poor = keys.index(_key(poor_from)) if poor_from.strip() else max(len(labels) - 2, 1)
+    poor = keys.index(grade_key(poor_from)) if poor_from.strip() else max(len(labels) - 2, 1)
     feedback.assume(
         tr(
             "The grades in “{field}” run from {best} (best) to {worst} (worst). These count as poor: {poor}.",
@@ -88,10 +89,10 @@ def choose_scale(
 
 def read_grades(pipes: Table, field: str, scale: GradeScale, feedback: Feedback) -> np.ndarray:
     """Each pipe's grade from 0 (best), or NaN."""
-    cells = _cells(pipes, field)
+    cells = grade_cells(pipes, field)
     texts = [text for text in dict.fromkeys(cells) if text]
-    place = {_key(label): float(index) for index, label in enumerate(scale.labels)}
-    meant = {text: _key(text) for text in texts}
+    place = {grade_key(label): float(index) for index, label in enumerate(scale.labels)}
+    meant = {text: grade_key(text) for text in texts}
     if _are_quick_ratings([text for text in texts if meant[text] not in place]):
         feedback.assume(
             tr("“{field}” holds PACP quick ratings, whose first digit is the grade.", field=field)
@@ -104,7 +105,8 @@ def read_grades(pipes: Table, field: str, scale: GradeScale, feedback: Feedback)
     if between and len(steps) == len(place):
         feedback.assume(
             tr(
-                "“{field}” has values between two grades, which take the nearer, or else the worse: {values}.",
+                "“{field}” has values between two grades, which take the nearer, or else the worse: "
+                "{values}.",
                 field=field,
                 values=examples(between),
             )
@@ -127,7 +129,8 @@ def read_grades(pipes: Table, field: str, scale: GradeScale, feedback: Feedback)
     return grades
 
 
-def _cells(pipes: Table, field: str) -> list[str]:
+def grade_cells(pipes: Table, field: str) -> list[str]:
+    """As text, empty where there is no grade."""
     texts = pipes.texts(field)
     # A reader that takes the quick rating 5E10 for a number gives 50000000000.
     meant = {
@@ -139,7 +142,9 @@ def _cells(pipes: Table, field: str) -> list[str]:
     return [meant[text] for text in texts]
 
 
-def _key(text: str) -> str:
+@cache
+def grade_key(text: str) -> str:
+    """Equal for 4, 4.0 and 4,0, and for spellings of one word."""
     text = plain(id_text(text))
     return f"{float(text.replace(',', '.')):g}" if _NUMBER.fullmatch(text) else fold(text)
 
@@ -159,18 +164,20 @@ def _are_quick_ratings(texts: list[str]) -> bool:
 
 
 def _labels_found(pipes: Table, field: str) -> tuple[str, ...]:
-    texts = sorted(set(_cells(pipes, field)) - {""})
+    cells = grade_cells(pipes, field)
+    texts = sorted(set(cells) - {""})
     if field.lower() in OWN_GRADE_FIELDS or _are_quick_ratings(texts):
         return ONE_TO_FIVE
-    by_key = {_key(text): text for text in texts}
+    by_key = {grade_key(text): text for text in texts}
     if texts and all(_NUMBER.fullmatch(key) for key in by_key):
         steps = sorted({int(np.floor(float(key) + 0.5)) for key in by_key})
         span = range(steps[0], steps[-1] + 1)
-        if steps[0] >= 0 and len(span) <= min(MOST_GRADES, len(steps) + 2):
+        # In many registers “grade” is the slope.
+        mostly_whole = np.mean([float(grade_key(text)) % 1 == 0 for text in cells if text]) > 0.5
+        if mostly_whole and steps[0] >= 0 and len(span) <= min(MOST_GRADES, len(steps) + 2):
             return tuple(map(str, span))
-    elif texts and set(by_key) <= set(_PLACE_OF_WORD):
-        if len({_PLACE_OF_WORD[key] for key in by_key}) == len(by_key):
-            return tuple(by_key[key] for key in sorted(by_key, key=_PLACE_OF_WORD.__getitem__))
+    elif texts and len({_PLACE_OF_WORD[key] for key in by_key if key in _PLACE_OF_WORD}) == len(by_key):
+        return tuple(by_key[key] for key in sorted(by_key, key=_PLACE_OF_WORD.__getitem__))
     raise InputError(
         tr(
             "Layer “{layer}”, field “{field}”: the order of the grades cannot be told from its values "

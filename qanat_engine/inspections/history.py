@@ -12,9 +12,6 @@ from qanat_engine.inspections.evidence import Evidence
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 
-# The fields that `inspections` writes, and later steps read unasked.
-CCTV_FIELDS = ("str_grade", "srv_grade", "cctv_year", "cctv_seen", "cctv_state")
-
 
 @dataclass(frozen=True)
 class History:
@@ -71,7 +68,8 @@ class History:
         if undated.any() and undated.sum() < graded.sum():
             feedback.warn(
                 tr(
-                    "{count} inspections have no date and are taken to be of {year}, like the others on average.",
+                    "{count} inspections have no date and are taken to be of {year}, like the others on "
+                    "average.",
                     count=undated.sum(),
                     year=self.survey_year,
                 )
@@ -86,8 +84,8 @@ class History:
         if count := self.lined_by(year).sum():
             feedback.assume(
                 tr(
-                    "{count} lined pipes start anew in the year of lining. {earlier} of them have an inspection "
-                    "that is not dated after the lining, which no longer counts.",
+                    "{count} lined pipes start anew in the year of lining. {earlier} of them have an "
+                    "inspection that is not dated after the lining, which no longer counts.",
                     count=count,
                     earlier=(self.lined_by(year) & graded & ~self.filmed_after_lining).sum(),
                 )

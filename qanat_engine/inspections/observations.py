@@ -10,13 +10,12 @@ import numpy as np
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.inspections.codes import Code, CodeTable, built_in, read_code_table
+from qanat_engine.inspections.requests import CHARACTERISATION_FIELDS
 from qanat_engine.inspections.severities import read_severities
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 
 UNKNOWN = Code(kind="unknown", meaning="unknown")
-# Exchange files and their exports hold an EN code's first characterisation in a column of its own.
-CHARACTERISATION_FIELDS = ("char1", "characterisation1", "characterization1")
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from .. import parameters as p
 from ..request import Request
 from ..translation import msg
+
+# Fields that `inspections` writes, and later steps read unasked.
+CCTV_FIELDS = ("str_grade", "cctv_year", "cctv_seen", "cctv_state")
+# Exchange files hold an EN code's first characterisation in a column of its own.
+CHARACTERISATION_FIELDS = ("char1", "characterisation1", "characterization1")
 
 
 @p.frozen
@@ -34,24 +41,41 @@ class Observing:
         advanced=True,
         help=msg(
             "Columns code and defects. Defects are blockage, leakage, erosion, deform or none. BAB* "
-            "matches BABAA."
+            "matches BABAA. Optional columns: kind (structural, service or abandoned) and severity (1 to 5)."
         ),
     )
-    severity_field: str | None = p.field(msg("Severity"), "observations", optional=True, advanced=True)
+    severity_field: str | None = p.field(
+        msg("Severity"),
+        "observations",
+        likely=["severity"],
+        optional=True,
+        help=msg("From 1 (slight) to 5 (worst). Without it, each code has its usual severity."),
+    )
+    severities: str = p.text(
+        msg("Severities, mildest first"),
+        optional=True,
+        advanced=True,
+        help=msg("For another scale, such as 1,2,3 or low,medium,high."),
+    )
     min_severity: float | None = p.number(msg("Mildest severity that counts"), optional=True, advanced=True)
     low_is_severe: bool = p.switch(msg("Low severity numbers are worse"), advanced=True)
     obs_date_field: str | None = p.field(
         msg("Date of the observation"),
         "observations",
+        likely=["date"],
         optional=True,
-        advanced=True,
-        help=msg("With a date, only each pipe's last inspection counts."),
+        help=msg("With a date, each pipe's last complete inspection replaces the earlier ones."),
     )
     assume_sound: bool = p.switch(
         msg("Take pipes without observations as sound"),
         advanced=True,
         help=msg("Only if every pipe with a defect was filmed. Otherwise probabilities come out too low."),
     )
+
+    def characterisations(self, layer: str, present: Sequence[str]) -> list[str]:
+        return [
+            name for name in present if layer == "observations" and name.lower() in CHARACTERISATION_FIELDS
+        ]
 
 
 @p.frozen
@@ -62,6 +86,11 @@ class Inspections(Observing, Request):
             "Joins a table of CCTV observations to the pipes by id, and sorts their codes into four defects. "
             "It adds blockage, leakage, erosion, deform and failed (any of them): 1 if seen, 0 if not, and "
             "empty for a pipe that was not inspected."
+        ),
+        msg(
+            "It also grades each pipe from 1 (best) to 5 (worst): str_grade for its structure, and srv_grade "
+            "for roots, deposits and infiltration. cctv_seen says in words what the camera saw. An abandoned "
+            "survey, or one with an unknown code, never makes a pipe sound."
         ),
         msg(
             "The log counts unknown codes and ids that match no pipe. To check or change how codes are "
@@ -77,3 +106,6 @@ class Inspections(Observing, Request):
     input: p.Layer = p.layer(msg("Pipes"))
     output: p.Output = p.output_layer(msg("Pipes with defects"))
     codes_seen: p.Output = p.output_layer(msg("Codes seen"), by_default=False, optional=True)
+
+    def columns(self, layer: str, present: Sequence[str]) -> list[str]:
+        return list(dict.fromkeys(super().columns(layer, present) + self.characterisations(layer, present)))

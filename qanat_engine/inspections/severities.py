@@ -39,6 +39,7 @@ def read_severities(
         given = _by_number(
             survey, survey.observations.numbers(survey.severity_field)[row], is_defect, feedback
         )
+    _check_direction(given, usual, survey.severity_field, feedback)
     if ungraded := (np.isnan(given) & is_defect).sum():
         feedback.warn(
             tr("{count} defects have no severity and were given the usual one of their code.", count=ungraded)
@@ -46,6 +47,18 @@ def read_severities(
     # The inspector's severity stands even where the code is not known.
     severity = np.where(~np.isnan(given) & (is_defect | (unknown & (given > 1))), given, usual)
     return severity, (severity > 0) & ~_too_mild(survey, survey.severity_field, row, is_defect, feedback)
+
+
+def _check_direction(given: np.ndarray, usual: np.ndarray, field: str, feedback: Feedback) -> None:
+    grave, slight = (given[rows & ~np.isnan(given)] for rows in (usual >= 4, usual == 2))
+    if min(len(grave), len(slight)) >= 5 and grave.mean() < slight.mean() - 0.5:
+        feedback.doubt(
+            tr(
+                "By “{field}”, breaks and holes are milder than small defects. Check whether low numbers are "
+                "the worse ones.",
+                field=field,
+            )
+        )
 
 
 def _by_list(survey: Survey, field: str) -> np.ndarray:

@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import math
+
 from qanat_engine.translation import tr
 
 
+def filmed_words(finding: str, year: float) -> str:
+    """`year` is NaN for an inspection without a date."""
+    if math.isnan(year):
+        return tr("filmed {finding}", finding=finding)
+    return tr("filmed {finding} in {year}", finding=finding, year=int(year))
+
+
 def finding_words() -> dict[str, str]:
-    """By the `meaning` of the built-in code tables. Of equally severe findings, the earlier is named first."""
+    """By the code tables' `meaning`. Of equally severe findings, the earlier is named first."""
     return {
         "collapse": tr("collapsed"),
         "void": tr("with a void outside"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -97,7 +97,13 @@ def age_factor(factors: Sequence[Factor]) -> Factor | None:
     return min(ages, key=lambda factor: factor.kind != "age", default=None)
 
 
-def read_values(pipes: Table, factors: Sequence[Factor], reading: Reading, feedback: Feedback) -> Values:
+def read_values(
+    pipes: Table,
+    factors: Sequence[Factor],
+    reading: Reading,
+    feedback: Feedback,
+    known: Mapping[str, Sequence[str]] | None = None,
+) -> Values:
     """Each factor's values: floats with NaN, or text with None. A field that the layer lacks is empty."""
     present = [factor for factor in factors if pipes.find(factor.field)]
     return empty_values(factors, len(pipes)) | {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from qanat_engine.trust import Trust
 
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.inspections.codes import defect_titles
@@ -14,7 +15,6 @@ from qanat_engine.probability.scales import MISSING, Scale
 from qanat_engine.probability.structure import FAILED
 from qanat_engine.results import Column
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
 
 FIELD_OF_NODE = {
     FAILED: "pof",

@@ -5,10 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .. import parameters as p
+from ..inspections.requests import CCTV_FIELDS
 from ..request import Request
 from ..translation import msg
 
 DEFECT_FIELDS = ("blockage", "leakage", "erosion", "deform")
+
+
+def is_earlier_result(field: str) -> bool:
+    """Whether a step that fits a model needs this field of an earlier step."""
+    return field.lower() in (*CCTV_FIELDS, "pof_now")
 
 
 @p.frozen
@@ -16,15 +22,15 @@ class Ageing:
     """The year that ages are counted to, and the layer's units."""
 
     year: int | None = p.integer(
-        msg("Year to count ages to (empty: this year)"), None, 1900, 2200, optional=True, advanced=True
+        msg("Year of the results (empty: this year)"), None, 1900, 2200, optional=True
     )
     diameter_unit: p.Choice[str] = p.diameter_unit()
     depth_unit: p.Choice[str] = p.length_unit(msg("Unit of the depth"))
 
 
 @p.frozen
-class Learning(Ageing):
-    """What the Bayesian network learns from, and how."""
+class Describing(Ageing):
+    """The pipes' factors and dates, which every model learns from."""
 
     installed_field: str | None = p.field(
         msg("Laying year or date"),
@@ -36,28 +42,57 @@ class Learning(Ageing):
         msg("Diameter"), likely=["diameter", "pipe_size", "height_mm", "dn"], optional=True
     )
     depth_field: str | None = p.field(msg("Depth"), likely=["depth", "depth_avg"], optional=True)
-    factors: Sequence[str] = p.fields(msg("Other factors (numbers or text)"), optional=True)
-    failed_field: str | None = p.field(
-        msg("Failed"),
-        optional=True,
-        help=msg("1 for failed, 0 for sound, empty for not inspected. Use it instead of the four defects."),
+    length_field: str | None = p.field(
+        msg("Length"), likely=["length"], optional=True, help=msg("A longer pipe has more room for a defect.")
     )
-    blockage_field: str | None = p.field(msg("Blockage seen"), likely=["blockage"], optional=True)
-    leakage_field: str | None = p.field(msg("Leakage seen"), likely=["leakage"], optional=True)
-    erosion_field: str | None = p.field(msg("Erosion seen"), likely=["erosion"], optional=True)
-    deform_field: str | None = p.field(msg("Deformation seen"), likely=["deform"], optional=True)
+    factors: Sequence[str] = p.fields(msg("Other factors (numbers or text)"), optional=True)
+    inspected_field: str | None = p.field(
+        msg("Inspection year or date"),
+        likely=["inspected"],
+        optional=True,
+        help=msg("Each pipe ages on from its inspection. Without dates, all are of the year of the results."),
+    )
+    lined_field: str | None = p.field(
+        msg("Lining year or date"), optional=True, help=msg("A lined pipe starts anew in that year.")
+    )
     group_field: str | None = p.field(
         msg("Group for testing"),
         optional=True,
         advanced=True,
         help=msg("Rows with the same value, such as inspections of one pipe, are tested together."),
     )
-    inspected_field: str | None = p.field(
-        msg("Inspection year or date"),
+    seed: int = p.seed()
+
+    @property
+    def roles(self) -> dict[str, str | None]:
+        fields = (
+            self.installed_field,
+            self.material_field,
+            self.diameter_field,
+            self.depth_field,
+            self.length_field,
+        )
+        return dict(zip(("age", "material", "diameter", "depth", "length"), fields))
+
+
+@p.frozen
+class Learning(Describing):
+    """What the Bayesian network learns, and how."""
+
+    failed_field: str | None = p.field(
+        msg("Failed"),
         optional=True,
-        advanced=True,
-        help=msg("Lets the network learn from the age that each pipe had when it was filmed."),
+        help=msg("1 for failed, 0 for sound, empty for not inspected. Use it instead of the four defects."),
     )
+    failed_values: str = p.text(
+        msg("Values that count as failed"),
+        optional=True,
+        help=msg("For a field of grades, such as 4,5 or poor,very poor. Other values count as sound."),
+    )
+    blockage_field: str | None = p.field(msg("Blockage seen"), likely=["blockage"], optional=True)
+    leakage_field: str | None = p.field(msg("Leakage seen"), likely=["leakage"], optional=True)
+    erosion_field: str | None = p.field(msg("Erosion seen"), likely=["erosion"], optional=True)
+    deform_field: str | None = p.field(msg("Deformation seen"), likely=["deform"], optional=True)
     classes: p.Choice[str] = p.choice(
         msg("Classes of numeric factors"),
         {"automatic": msg("Automatic"), "kulkarni": msg("Kulkarni's index")},
@@ -85,7 +120,11 @@ class Learning(Ageing):
         advanced=True,
         help=msg("Count plainly, with this many average pipes added to each cell of a table."),
     )
-    seed: int = p.seed()
+    study_network: bool = p.switch(
+        msg("The study's network"),
+        advanced=True,
+        help=msg("Its edges, by which cracks depend on age alone, and ageing by classes of age."),
+    )
     report: p.Output = p.report()
     model: p.Output = p.output_file(msg("Trained model"), "json", optional=True)
     bif: p.Output = p.output_file(
@@ -112,6 +151,10 @@ class Pof(Learning, Request):
             "structural failure. A pipe with a missing factor is still predicted, from its other factors."
         ),
         msg(
+            "pof is for a pipe like this one. pof_now also knows the pipe's own inspection, aged to today. "
+            "For grades, “Condition and remaining life” tells more."
+        ),
+        msg(
             "Read the AUC before you use the result. It is measured on pipes that the network has not seen: "
             "0.5 is guessing, 0.7 useful and 0.8 good."
         ),
@@ -121,12 +164,13 @@ class Pof(Learning, Request):
         "AUC_LOGISTIC": msg("AUC of logistic regression"),
         "AUC_BOOSTING": msg("AUC of boosting"),
     }
+    ADVANCED = ("year", "length_field", "lined_field", *(f"{name}_field" for name in DEFECT_FIELDS))
 
     input: p.Layer = p.layer(msg("Pipes"))
     output: p.Output = p.output_layer(msg("Pipes with probability"))
 
     def also_reads(self, field: str) -> bool:
-        return field.lower() in DEFECT_FIELDS
+        return field.lower() in DEFECT_FIELDS or is_earlier_result(field)
 
 
 @p.frozen
@@ -134,14 +178,24 @@ class ApplyPof(Ageing, Request):
     TITLE = msg("Apply a saved probability model")
     HELP = (
         msg(
-            "Gives pipes their probability of failure from a model saved by “Probability of failure” or "
-            "“Sewer risk”. Use it for a district without inspections, or set a later year to look ahead."
+            "Gives pipes their probability of failure from a model saved by “Probability of failure”, "
+            "“Condition and remaining life” or “Sewer risk”. Use it for a district without inspections, or "
+            "set a later year to look ahead."
         ),
         msg("The layer needs the fields that the model was trained on. One that it lacks is averaged over."),
     )
 
     input: p.Layer = p.layer(msg("Pipes"), whole=True)
     model: p.File = p.file(msg("Trained model"), "json")
+    diameter_unit: p.Choice[str] = p.choice(
+        msg("Unit of the diameter"), {**p.DIAMETER_UNITS, "model": msg("as in the model")}, 4, advanced=True
+    )
+    depth_unit: p.Choice[str] = p.choice(
+        msg("Unit of the depth"),
+        {"m": msg("metres"), "ft": msg("feet"), "model": msg("as in the model")},
+        2,
+        advanced=True,
+    )
     renamed: str = p.text(
         msg("Renamed fields"),
         optional=True,

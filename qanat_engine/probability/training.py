@@ -38,6 +38,10 @@ from qanat_engine.translation import tr
 _CALIBRATION_GAP = 0.05
 
 
+class NothingToLearn(InputError):
+    """The pipes do not differ in their outcome, or in any factor."""
+
+
 @dataclass(frozen=True)
 class Settings:
     """The user's choices, as typed. `roles` names the fields of "age", "material", "diameter" and so on.
@@ -61,13 +65,14 @@ class Settings:
 
 @dataclass(frozen=True)
 class Training:
-    """`values` are the factors of every pipe today, inspected or not."""
+    """`values` are the factors of every pipe in `year`, inspected or not."""
 
     network: Network
     fitter: Fitter
     values: Values
     validation: Validation | None
     history: History
+    year: int
 
     @property
     def verdict(self) -> str:
@@ -86,7 +91,7 @@ def train(
     """`outcomes` holds 1, 0 or NaN per pipe for `failed`, the four defects, or all five."""
     factors = choose_factors(pipes, settings.roles, settings.factors)
     if not factors:
-        raise InputError(tr("Choose at least one factor, such as the laying year or the material."))
+        raise NothingToLearn(tr("Choose at least one factor, such as the laying year or the material."))
     _check_names(factors)
     values, history = _read(pipes, factors, outcomes, settings, reading, feedback, inspection_year)
     age = age_factor(factors)
@@ -103,7 +108,9 @@ def train(
     _tell_validation(validation, feedback)
     slopes, units = {} if settings.study else fit_slopes(sample), (reading.diameter_unit, reading.depth_unit)
     network = replace(fitter.fit(), year=history.survey_year, slopes=slopes, units=units)
-    return Training(network, fitter, {name: values[name] for name in sample.values}, validation, history)
+    return Training(
+        network, fitter, {name: values[name] for name in sample.values}, validation, history, reading.age_year
+    )
 
 
 def _read(
@@ -118,7 +125,9 @@ def _read(
     """The factors, with ages counted to the year of the results, and each pipe's record."""
     inspected = optional_years(pipes, settings.inspected_field)
     if inspection_year is not None:
-        inspected = np.where(np.isnan(inspected), inspection_year, inspected)
+        # The observations' own year wins. Within it, the given date is the finer of the two.
+        agrees = np.isnan(inspection_year) | (np.floor(inspected) == np.floor(inspection_year))
+        inspected = np.where(agrees, inspected, inspection_year)
     failed = outcomes[FAILED] if FAILED in outcomes else either(*outcomes.values())
     year, this_year, age = reading.age_year, datetime.date.today().year, age_factor(factors)
     survey_year = mean_survey_year(inspected[~np.isnan(failed)], year, this_year, feedback)
@@ -156,7 +165,7 @@ def _check_names(factors: list[Factor]) -> None:
 def _check_outcomes(pipes: Table, sample: Sample, feedback: Feedback) -> None:
     counts = {"failed": (sample.failed == 1).sum(), "sound": (sample.failed == 0).sum()}
     if not all(counts.values()):
-        raise InputError(
+        raise NothingToLearn(
             tr(
                 "Layer “{layer}” has {failed} failed and {sound} sound inspected pipes, and the network "
                 "needs both. If all failed, set a minimum severity, or take uninspected pipes as sound.",
@@ -177,7 +186,7 @@ def _check_outcomes(pipes: Table, sample: Sample, feedback: Feedback) -> None:
 def _with_useful_factors(pipes: Table, sample: Sample, feedback: Feedback) -> Sample:
     useful = useful_factors(pipes, sample.factors, sample.values, feedback)
     if not useful:
-        raise InputError(
+        raise NothingToLearn(
             tr(
                 "Layer “{layer}”: no factor differs between the inspected pipes. Choose others.",
                 layer=pipes.name,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from qanat_engine.risk.matrix import FIFTHS
 from qanat_engine.risk.requests import Combining
 from qanat_engine.risk.scores import RiskMethod
 from qanat_engine.translation import tr
+
+_MODERATE = CLASS_NAMES.index("moderate")
+_CERTAIN, _UNLIKELY = 0.999, 0.1
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,23 @@ def read_method(request: Combining) -> RiskMethod:
     )
 
 
-def assess(pof: np.ndarray, cof: np.ndarray, method: RiskMethod, feedback: Feedback) -> Assessment:
-    risk = method.risk(pof, cof)
+def with_bands_for(cof: np.ndarray, method: RiskMethod, feedback: Feedback) -> RiskMethod:
+    """Bands for a consequence that does not run from 0 to 1: the fifths of its distinct values."""
+    bands = np.quantile(np.unique(np.append(0, cof[cof > 0])), FIFTHS).tolist()
+    feedback.assume(
+        tr(
+            "The consequence goes beyond 1, so its bands are cut at the fifths of its values: {cuts}.",
+            cuts=", ".join(f"{cut:.4g}" for cut in bands),
+        )
+    )
+    return replace(method, cof_bands=bands)
+
+
+def assess(
+    pof: np.ndarray, cof: np.ndarray, method: RiskMethod, feedback: Feedback, poor: np.ndarray | None = None
+) -> Assessment:
+    """`poor` is the chance that a pipe is poor given its own inspection, where `pof` allows for that."""
+    risk, level = method.risk(pof, cof), method.classes(pof, cof)
     if np.isnan(risk).any():
         feedback.warn(
             tr(
@@ -65,7 +83,26 @@ def assess(pof: np.ndarray, cof: np.ndarray, method: RiskMethod, feedback: Feedb
                 "next 10%, moderate the next 15% and low the next 30%."
             )
         )
-    return Assessment(method, pof, cof, risk, method.ranks(pof, cof), method.classes(pof, cof))
+        if poor is not None:
+            level = _true_to_cctv(level, poor, feedback)
+    return Assessment(method, pof, cof, risk, method.ranks(pof, cof), level)
+
+
+def _true_to_cctv(level: np.ndarray, poor: np.ndarray, feedback: Feedback) -> np.ndarray:
+    """Shares alone would call a broken pipe low in a bad network, and a sound one high in a good one."""
+    raised, lowered = (poor >= _CERTAIN) & (level < _MODERATE), (poor < _UNLIKELY) & (level > _MODERATE)
+    if raised.any():
+        feedback.assume(
+            tr("{count} pipes that are known to be poor were raised to moderate.", count=raised.sum())
+        )
+    if lowered.any():
+        feedback.assume(
+            tr(
+                "{count} pipes with under a 10% chance of being poor were lowered to moderate.",
+                count=lowered.sum(),
+            )
+        )
+    return np.where(raised | lowered, _MODERATE, level)
 
 
 def _four_cuts(text: str, what: str, top: float) -> list[float]:

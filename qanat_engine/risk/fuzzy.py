@@ -22,11 +22,16 @@ def fuzzy_risk(
 ) -> np.ndarray:
     """Risk from 0 to 1. Other bands stretch an axis so that its cuts fall where the fifths do."""
     axes = [
-        np.interp(values, [0, *bands, 1], [0, *FIFTHS, 1])
+        np.interp(values, [0, *bands, _top(values, bands)], [0, *FIFTHS, 1])
         for values, bands in ((pof, pof_bands), (cof, cof_bands))
     ]
     surface = RegularGridInterpolator((_GRID, _GRID), _rising_surface(), bounds_error=False)
     return surface(np.column_stack(axes))
+
+
+def _top(values: np.ndarray, bands: Sequence[float]) -> float:
+    """An axis ends at 1, unless its values are on another scale."""
+    return 1.0 if bands[-1] < 1 and not np.any(values > 1) else np.nanmax(np.append(values, 1.25 * bands[-1]))
 
 
 def mamdani_surface(grid: np.ndarray) -> np.ndarray:

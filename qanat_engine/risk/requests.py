@@ -44,15 +44,20 @@ class Risk(Combining, Request):
             "pipes share a rank) and risk_class, from very low to very high."
         ),
         msg(
-            "The product is probability times consequence, and the consequence may be money. Its classes are "
+            "The consequence may be on any scale, such as money or customers. The product's classes are "
             "relative: very high is the worst 5% of the network. The 5 by 5 matrix has fixed classes. Fuzzy "
             "inference follows the matrix without its jumps."
         ),
     )
 
     input: p.Layer = p.layer(msg("Pipes"), geometry="for the report")
-    pof_field: str = p.field(msg("Probability of failure (0 to 1)"), likely=["pof", "ft_prob"])
-    cof_field: str = p.field(msg("Consequence of failure"), likely=["cof"])
+    pof_field: str = p.field(
+        msg("Probability of failure (0 to 1)"), likely=["pof_wtd", "pof_now", "pof", "ft_prob"]
+    )
+    cof_field: str = p.field(msg("Consequence of failure"), likely=["cof", "supply_cof"])
     id_field: str | None = p.field(msg("Pipe id, for the report"), likely=["pipe_id", "id"], optional=True)
     output: p.Output = p.output_layer(msg("Pipes with risk"))
     report: p.Output = p.report()
+
+    def also_reads(self, field: str) -> bool:
+        return field.lower() in ("pof_now", "cctv_seen", "cctv_year")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .. import parameters as p
+from ..condition.requests import Grading
 from ..consequence.requests import Roads, Scoring, distances, is_grade_field
 from ..inspections.requests import Observing
-from ..probability.requests import DEFECT_FIELDS, Learning
+from ..probability.requests import DEFECT_FIELDS, Learning, is_earlier_result
 from ..request import Request
 from ..risk.requests import Combining
 from ..translation import msg
@@ -17,22 +19,21 @@ if TYPE_CHECKING:
 
 
 @p.frozen
-class SewerRisk(Observing, Learning, Roads, Scoring, Combining, Request):
+class SewerRisk(Observing, Grading, Learning, Roads, Scoring, Combining, Request):
     TITLE = msg("Sewer risk (all steps)")
     HELP = (
         msg(
-            "Ranks every sewer by risk, from the pipes, their CCTV observations and whichever city layers "
-            "you have. It learns the probability of failure from the inspected pipes, scores the consequence "
-            "from each pipe's size, depth and surroundings, and combines the two."
+            "Ranks every sewer by risk, from its CCTV observations or grades and whichever city layers you "
+            "have. A filmed pipe has the condition that was seen, aged to today, and worse grades weigh "
+            "more. The others are estimated from filmed pipes of their kind."
         ),
         msg(
-            "Every city layer is optional: an absent one drops out and the other weights are rescaled. "
-            "Without a table of observations, choose a field that marks failed pipes under the advanced "
-            "parameters."
+            "The consequence comes from each pipe's size, depth and surroundings. Every city layer is "
+            "optional: an absent one drops out and the other weights are rescaled."
         ),
         msg(
-            "Sort the result by risk_rank; 1 is the worst. The field reason says what raises a pipe's risk "
-            "most. The fields rank_lo and rank_hi say how far its rank could move with other inspections and "
+            "Sort the result by risk_rank; 1 is the worst. The field reason says why a pipe ranks there. The "
+            "fields rank_lo and rank_hi say how far its rank could move with a new inspection and other "
             "weights."
         ),
         msg("Read the report's first lines before you act: they say whether the data support the ranking."),
@@ -41,6 +42,7 @@ class SewerRisk(Observing, Learning, Roads, Scoring, Combining, Request):
         "AUC": msg("AUC on unseen pipes"),
         "AUC_LOGISTIC": msg("AUC of logistic regression"),
         "AUC_BOOSTING": msg("AUC of boosting"),
+        "RPS": msg("Ranked probability score on unseen pipes"),
         "CR": msg("Consistency ratio"),
     }
     ADVANCED = (
@@ -50,6 +52,10 @@ class SewerRisk(Observing, Learning, Roads, Scoring, Combining, Request):
         "distances",
         "method",
         "failed_field",
+        "failed_values",
+        "year",
+        "length_field",
+        "by",
         *(f"{name}_field" for name in DEFECT_FIELDS),
     )
 
@@ -70,6 +76,14 @@ class SewerRisk(Observing, Learning, Roads, Scoring, Combining, Request):
     depth_breaks: str = p.text(
         msg("Depths graded low, medium and high from (m)"), "1.7,2.5,3.5", advanced=True
     )
+    own_cctv: bool = p.switch(
+        msg("Use each pipe's own inspection"),
+        True,
+        advanced=True,
+        help=msg(
+            "Switched off, pipes rank by their factors alone, whatever the camera saw, as in the study."
+        ),
+    )
     draws: int = p.integer(msg("Trials for the rank range"), 100, 10, 2000, advanced=True)
     weight_spread: float = p.number(
         msg("Uncertainty of the weights"),
@@ -81,6 +95,7 @@ class SewerRisk(Observing, Learning, Roads, Scoring, Combining, Request):
     )
     output: p.Output = p.output_layer(msg("Sewer risk"))
     model: p.Output = p.output_file(msg("Trained model"), "json", by_default=False, optional=True)
+    condition_model: p.Output = p.output_file(msg("Condition model"), "json", by_default=False, optional=True)
 
     @property
     def places(self) -> dict[str, Table | None]:
@@ -93,4 +108,7 @@ class SewerRisk(Observing, Learning, Roads, Scoring, Combining, Request):
         return "needed" if layer == "input" and measures else super().geometry(layer)
 
     def also_reads(self, field: str) -> bool:
-        return field.lower() in DEFECT_FIELDS or is_grade_field(field)
+        return field.lower() in DEFECT_FIELDS or is_grade_field(field) or is_earlier_result(field)
+
+    def columns(self, layer: str, present: Sequence[str]) -> list[str]:
+        return list(dict.fromkeys(super().columns(layer, present) + self.characterisations(layer, present)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qanat_engine.consequence import criteria, grading
+from qanat_engine.consequence.grades import by_worst_point
 from qanat_engine.consequence.jobs.run_roadgrade import road_points
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
@@ -25,7 +26,8 @@ def grade_all(request: SewerRisk, feedback: Feedback) -> dict[str, np.ndarray]:
     for done, (name, layer) in enumerate(request.places.items(), start=1):
         if layer is not None:
             feedback.progress(done / (len(request.places) + 1), tr("Measuring distances"))
-            grades[name] = grading.grade_proximity(pipes, layer, request.distances, feedback)
+            points = grading.grade_proximity(pipes, layer, request.distances, feedback)
+            grades[name] = by_worst_point(points) if request.by == "worst" else points
     return grades
 
 

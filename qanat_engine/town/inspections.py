@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from scipy.special import expit
 
-from qanat_engine.results import Column, ResultTable
+from qanat_engine.results import ResultTable
 from qanat_engine.town.layout import LAST_YEAR, Town, waves
 
 INSPECTED_SHARE = 0.6
@@ -58,9 +58,9 @@ def layers(town: Town, rng: np.random.Generator) -> dict[str, Any]:
         last_grade[pipe[row]], inspected[pipe[row]] = seen[row], date[row]
     added = {
         "length": length,
-        "lined": Column(lined, kind="integer"),
-        "inspected": Column(inspected, kind="text"),
-        "grade": Column(last_grade, kind="integer"),
+        "lined": _whole(lined),
+        "inspected": inspected,
+        "grade": _whole(last_grade),
     }
     observations = {
         "pipe_id": np.array(sewers.columns["pipe_id"])[pipe[survey]],
@@ -73,6 +73,10 @@ def layers(town: Town, rng: np.random.Generator) -> dict[str, Any]:
         "observations": ResultTable(observations),
         "true_grade": grade(np.arange(count), np.full(count, LAST_YEAR + 1)),
     }
+
+
+def _whole(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(values), None, np.nan_to_num(values).astype(int))
 
 
 def _speeds(sewers: ResultTable, length: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -39,6 +39,14 @@ CASES = {
     "inspections": {"INPUT": "town:sewers", **SURVEY},
     "pof": {"INPUT": "@inspections", **FACTORS, "MODEL": "new:pof.json"},
     "applypof": {"INPUT": "town:sewers", "MODEL": "file:pof.json", "YEAR": 2040},
+    "condition": {
+        "INPUT": "town:sewers",
+        **FACTORS,
+        "GRADE_FIELD": "grade",
+        "INSPECTED_FIELD": "inspected",
+        "LINED_FIELD": "lined",
+        "MODEL": "new:condition.json",
+    },
     "sewerrisk": {
         "INPUT": "town:sewers",
         **SURVEY,

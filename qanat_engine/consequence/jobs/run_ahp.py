@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qanat_engine.consequence import weights
+from qanat_engine.consequence.doubts import trust_in_weights
 from qanat_engine.consequence.requests import Ahp
 from qanat_engine.feedback import Feedback
 from qanat_engine.results import Column, Result, ResultTable
@@ -18,5 +19,8 @@ def run(request: Ahp, feedback: Feedback) -> Result:
         "criterion": Column(list(weighting.weights), tr("Criterion")),
         "weight": Column(list(weighting.weights.values()), tr("Weight (0 to 1)")),
     }
+    trust = trust_in_weights(weighting.consistency_ratio)
+    if trust.doubts:
+        columns |= trust.fields(len(weighting.weights))
     values = {"CR": weighting.consistency_ratio, "WORST_JUDGEMENT": weighting.worst_judgement}
     return Result(tables={"OUTPUT": ResultTable(columns)}, values=values)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from qanat_engine.trust import Trust, read_trust
+
 from qanat_engine.consequence import criteria, scoring, weights
+from qanat_engine.consequence.doubts import trust_in_weights
 from qanat_engine.consequence.requests import Cof
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
@@ -32,4 +35,9 @@ def run(request: Cof, feedback: Feedback) -> Result:
         raise InputError(
             tr("Layer “{layer}”: all grades are empty. Grade the pipes again.", layer=pipes.name)
         )
-    return Result(fields=consequence.fields(list(grades)), tables={"GRADE_WEIGHTS": consequence.table()})
+    fields, trust = consequence.fields(list(grades)), trust_in_weights(None, request.weights)
+    if trust.doubts:
+        trust &= read_trust(pipes) or Trust()
+        trust.announce(feedback)
+        fields |= trust.fields(len(pipes))
+    return Result(fields=fields, tables={"GRADE_WEIGHTS": consequence.table()})

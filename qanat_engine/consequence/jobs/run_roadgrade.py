@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qanat_engine.consequence import criteria, grading
+from qanat_engine.consequence.grades import by_worst_point
 from qanat_engine.consequence.requests import RoadGrade, Roads
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
@@ -21,7 +22,7 @@ def road_points(pipes: Table, request: Roads, feedback: Feedback) -> np.ndarray:
     assert request.roads is not None
     feedback.progress(0.2, tr("Measuring distances"))
     classes, reach = [request.high, request.medium, request.low], request.road_reach
-    return grading.grade_roads(
+    points = grading.grade_roads(
         pipes,
         roads=request.roads,
         class_field=request.class_field,
@@ -29,3 +30,4 @@ def road_points(pipes: Table, request: Roads, feedback: Feedback) -> np.ndarray:
         reach=reach,
         feedback=feedback,
     )
+    return by_worst_point(points) if request.by == "worst" else points

@@ -29,5 +29,6 @@ def observe(pipes: Table, request: Observing, feedback: Feedback) -> Findings:
         low_is_severe=request.low_is_severe,
         date_field=request.obs_date_field,
         uninspected_are_sound=request.assume_sound,
+        severities=request.severities,
     )
     return find_defects(pipes, survey, feedback)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qanat_engine.feedback import Feedback
+from qanat_engine.probability.outcomes import read_outcomes as read_outcomes
 from qanat_engine.probability.requests import ApplyPof, Pof
 from qanat_engine.reading.table import Table
 from qanat_engine.released import call, outputs, renamed

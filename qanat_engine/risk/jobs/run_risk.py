@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 import numpy as np
+from qanat_engine.trust import read_trust
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
 from qanat_engine.results import Result
-from qanat_engine.risk.assessment import Assessment, assess, read_method
+from qanat_engine.risk.assessment import assess, read_method, with_bands_for
 from qanat_engine.risk.requests import Risk
 from qanat_engine.translation import tr
 
 
 def run(request: Risk, feedback: Feedback) -> Result:
-    pipes, chosen = request.input, read_method(request)
-    any_scale = chosen.kind == "product" or (chosen.kind == "matrix" and chosen.cof_bands[-1] > 1)
-    pof, cof = (
-        _within(pipes, request.pof_field, 1),
-        _within(pipes, request.cof_field, np.inf if any_scale else 1),
-    )
-    assessment = assess(pof, cof, chosen, feedback)
-    result = Result(fields=assessment.fields())
+    pipes, method = request.input, read_method(request)
+    pof, cof = _within(pipes, request.pof_field, 1), _within(pipes, request.cof_field, np.inf)
+    if method.kind != "product" and method.cof_bands[-1] <= 1 and np.any(cof > 1):
+        if np.sum(cof > 1) == 1:
+            _within(pipes, request.cof_field, 1)  # A lone value over 1 is a slip, not another scale.
+        method = with_bands_for(cof, method, feedback)
+    trust = read_trust(pipes)
+    if trust:
+        trust.announce(feedback)
+    knows_cctv = request.pof_field.lower() in ("pof_now", "pof_wtd") and pipes.find("pof_now")
+    assessment = assess(pof, cof, method, feedback, pipes.numbers("pof_now") if knows_cctv else None)
+    result = Result(fields=assessment.fields() | (trust.fields(len(pipes)) if trust else {}))
     if request.report:
-        result.files["REPORT"] = _report(pipes, request.id_field, assessment, feedback)
+        from qanat_engine.risk.reports.risk import write_report
+
+        result.files["REPORT"] = write_report(pipes, request.id_field, assessment, trust, feedback)
     return result
 
 
@@ -41,15 +48,3 @@ def _within(pipes: Table, field: str, top: float) -> np.ndarray:
             )
         )
     return values
-
-
-def _report(pipes: Table, id_field: str | None, assessment: Assessment, feedback: Feedback) -> str:
-    from qanat_engine.reporting import Report
-    from qanat_engine.risk.reports import sections
-
-    report = Report(tr("Risk: {layer}", layer=pipes.name))
-    sections.add_map(report, pipes, assessment)
-    sections.add_worst(report, pipes, id_field, assessment, {})
-    if not (assessment.cof > 1).any() or assessment.method.cof_bands[-1] > 1:
-        sections.add_matrix(report, assessment)
-    return report.render(feedback)
