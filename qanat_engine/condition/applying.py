@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from qanat_engine.trust import Trust
 
 from qanat_engine.condition.model import ConditionModel
 from qanat_engine.condition.outlook import LONGEST_LIFE, Outlook
@@ -19,6 +18,7 @@ from qanat_engine.probability.prediction import tell_gaps
 from qanat_engine.reading.table import Table
 from qanat_engine.results import Column
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 _STALE_YEARS = 10
 

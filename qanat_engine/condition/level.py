@@ -22,6 +22,7 @@ from qanat_engine.probability.factors import Values
 USUAL_BLEND = (0.3, 0.4, 0.3)
 _BEND_RIDGE = 8.0
 _FEWEST_FOR_TREES = 10
+_MOST_STEPS = 200
 _NEVER_SURE = 1e-3
 _ROWS_AT_ONCE = 50_000
 
@@ -104,8 +105,18 @@ def fit_level(sample: Graded, seed: int) -> Level:
     straight, bends = (columns(coded, values, form, count) for form in ("straight", "bends"))
     ridge = np.repeat([1, _BEND_RIDGE], [straight.shape[1], bends.shape[1]])
     splines, _ = fit_ordinal(np.hstack([straight, bends]), sample.grades, sample.grade_count, ridge, fall)
-    plain = columns(coded, values, "plain", count)
+    plain = _coarse(columns(coded, values, "plain", count))
     return Level(coded, ageing, splines, [_boost(plain, side, fall, seed) for side in sample.no_worse.T])
+
+
+def _coarse(features: np.ndarray) -> np.ndarray:
+    """Each number as the nearest of some quantiles, since scikit-learn bins slowly under weights."""
+    for column in features.T:
+        known = ~np.isnan(column)
+        if len(np.unique(column[known])) > _MOST_STEPS:
+            steps = np.unique(np.quantile(column[known], np.linspace(0, 1, _MOST_STEPS), method="nearest"))
+            column[known] = steps[np.searchsorted((steps[1:] + steps[:-1]) / 2, column[known])]
+    return features
 
 
 def _boost(features: np.ndarray, no_worse: np.ndarray, fall: np.ndarray, seed: int) -> list[Any]:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qanat_engine.trust import Trust
-
 from qanat_engine.condition.level import Level
 from qanat_engine.inspections.grades import GradeScale
 from qanat_engine.probability.factors import Factor
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 _CLEAR = 2.0  # Standard errors.
 

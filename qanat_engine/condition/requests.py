@@ -58,9 +58,10 @@ class Condition(Grading, Describing, Request):
         ),
     )
     NUMBERS = {"RPS": msg("Ranked probability score on unseen pipes")}
-    ADVANCED = ("depth_field", "length_field")
+    WHOLE_INPUT = True
 
     input: p.Layer = p.layer(msg("Pipes"), geometry="for the report")
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Pipes with condition"))
     report: p.Output = p.report()
     model: p.Output = p.output_file(msg("Trained model"), "json", optional=True)

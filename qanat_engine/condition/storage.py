@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qanat_engine.trust import LEVELS
 
 from qanat_engine import saved
 from qanat_engine.condition.ageing import Ageing
@@ -19,6 +18,7 @@ from qanat_engine.condition.ordinal import Ordinal
 from qanat_engine.condition.requests import MODEL_FORMAT
 from qanat_engine.inspections.grades import GradeScale
 from qanat_engine.probability.factors import KINDS, Factor, empty_values
+from qanat_engine.trust import LEVELS
 
 FORMAT, VERSION = MODEL_FORMAT, 1
 

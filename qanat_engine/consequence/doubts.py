@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from qanat_engine.trust import Trust, read_trust
-
 from qanat_engine.consequence.ahp import ACCEPTABLE_RATIO
 from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust, read_trust
 
 
 def trust_in_weights(consistency_ratio: float | None, weights: Table | None = None) -> Trust:

@@ -30,7 +30,7 @@ _WORDS_BEST_FIRST = (
 )
 _PLACE_OF_WORD = {fold(word): i for i, words in enumerate(_WORDS_BEST_FIRST) for word in words.split(",")}
 # The worst grade, its count (a letter from ten up), then the next grade and its count.
-_QUICK_RATING = re.compile(r"0000|([1-5])[1-9A-Z](00|[1-4][1-9A-Z])")
+_QUICK_RATING = re.compile(r"0000|([1-5])[1-9A-Z][0-4][0-9A-Z]")
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 
 

@@ -101,6 +101,7 @@ class Inspections(Observing, Request):
         "UNKNOWN_CODES": msg("Observations with an unknown code"),
         "UNMATCHED": msg("Observations that match no pipe"),
     }
+    WHOLE_INPUT = True
     REQUIRED = ("observations",)
 
     input: p.Layer = p.layer(msg("Pipes"))

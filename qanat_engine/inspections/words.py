@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from functools import cache
 
 from qanat_engine.translation import tr
 
@@ -12,6 +14,12 @@ def filmed_words(finding: str, year: float) -> str:
     if math.isnan(year):
         return tr("filmed {finding}", finding=finding)
     return tr("filmed {finding} in {year}", finding=finding, year=int(year))
+
+
+def survey_words(seen: Iterable[str | None], years: Iterable[float]) -> list[str]:
+    """Each pipe's inspection as a phrase, for a report."""
+    phrase = cache(lambda text, year: filmed_words(text, year or math.nan) if text else tr("not filmed"))
+    return [phrase(text, 0 if math.isnan(year) else int(year)) for text, year in zip(seen, years)]
 
 
 def finding_words() -> dict[str, str]:
@@ -42,7 +50,7 @@ def finding_words() -> dict[str, str]:
         "sag": tr("sagging"),
         "obstacle": tr("with an obstacle"),
         "roots": tr("with roots"),
-        "infiltration": tr("with water leaking in"),
+        "infiltration": tr("with infiltration"),
         "intruding connection": tr("with an intruding connection"),
         "deposits": tr("with deposits"),
         "fine roots": tr("with fine roots"),

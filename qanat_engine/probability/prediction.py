@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from qanat_engine.trust import Trust
 
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.inspections.codes import defect_titles
@@ -15,6 +14,7 @@ from qanat_engine.probability.scales import MISSING, Scale
 from qanat_engine.probability.structure import FAILED
 from qanat_engine.results import Column
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 FIELD_OF_NODE = {
     FAILED: "pof",
@@ -57,11 +57,8 @@ def predict(
     }
 
 
-def given_own_survey(
-    network: Network, values: Values, history: History, year: int, feedback: Feedback
-) -> dict[str, Column]:
+def given_own_survey(network: Network, values: Values, history: History, year: int) -> dict[str, Column]:
     """`pof_now`: the probability of failure once each pipe's own inspection and lining are known."""
-    history.tell(year, feedback)
     start, years = at_survey(network, values, year)
     age, lined, evidence = age_factor(network.factors), history.lined_by(year), history.evidence(year, 1)
     if age:

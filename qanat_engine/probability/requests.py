@@ -164,6 +164,7 @@ class Pof(Learning, Request):
         "AUC_LOGISTIC": msg("AUC of logistic regression"),
         "AUC_BOOSTING": msg("AUC of boosting"),
     }
+    WHOLE_INPUT = True
     ADVANCED = ("year", "length_field", "lined_field", *(f"{name}_field" for name in DEFECT_FIELDS))
 
     input: p.Layer = p.layer(msg("Pipes"))

@@ -7,6 +7,7 @@ those expected, so interactions show where there is evidence for them.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -51,6 +52,7 @@ class Cells:
         slots = [np.where(parent.states == MISSING, parent.size, parent.states) for parent in parents]
         flat = np.ravel_multi_index(slots, self._shape) if parents else np.zeros(count, dtype=int)
         self._occupied, self._cell_of_pipe = np.unique(flat, return_inverse=True)
+        self._blurs: dict[float, list[np.ndarray]] = {}
         self._codings = [_coding(parent, shares) for parent, shares in zip(parents, self.shares)]
         cell_slots = np.unravel_index(self._occupied, self._shape) if parents else ()
         columns = [coding[slot] for coding, slot in zip(self._codings, cell_slots)]
@@ -61,19 +63,29 @@ class Cells:
         return np.bincount(self._cell_of_pipe, weights, len(self._occupied))
 
     def spread(self, amounts: np.ndarray, width: float) -> np.ndarray:
-        """Amounts per occupied cell as a full table, blurred by `width`; missing states are shared out."""
-        table = np.zeros(self._shape)
-        table.reshape(-1)[self._occupied] = amounts
-        for parent, shares, slots in zip(self.parents, self.shares, self._shape):
-            kernel = _kernel(parent, width)
-            # Each product moves its axis to the end, so the order is restored after the last.
-            table = np.tensordot(table, np.vstack([kernel, shares @ kernel])[:slots], axes=(0, 0))
-        return table
+        """Each row of amounts per occupied cell as a full table, blurred by `width`.
+
+        Missing states are shared out.
+        """
+        if width not in self._blurs:
+            kernels = [_kernel(parent, width) for parent in self.parents]
+            self._blurs[width] = [
+                np.vstack([kernel, shares @ kernel])[:slots]
+                for kernel, shares, slots in zip(kernels, self.shares, self._shape)
+            ]
+        table = np.zeros((math.prod(self._shape), len(amounts)))
+        table[self._occupied] = amounts.T
+        for blur in self._blurs[width]:
+            # Each product moves its axis to the end, so the rows come first after the last.
+            table = table.reshape(len(blur), -1).T @ blur
+        return table.reshape(len(amounts), *(parent.size for parent in self.parents))
 
     def gather(self, table: np.ndarray) -> np.ndarray:
         """A full table's value in each occupied cell, averaged over missing states."""
-        for parent, shares, slots in zip(self.parents, self.shares, self._shape):
-            table = np.tensordot(table, np.vstack([np.eye(parent.size), shares])[:slots], axes=(0, 1))
+        for axis, (parent, shares, slots) in enumerate(zip(self.parents, self.shares, self._shape)):
+            if slots > parent.size:
+                average = np.expand_dims(np.tensordot(shares, table, axes=(0, axis)), axis)
+                table = np.concatenate([table, average], axis=axis)
         return np.reshape(table, -1)[self._occupied]
 
     def additive(self, coefficients: np.ndarray) -> np.ndarray:
@@ -102,9 +114,9 @@ class FailureCounts:
         log_odds = cells.additive(effects)
         if np.isfinite(smoothing.damping):
             expected = trials * expit(cells.design @ effects)
+            amounts = np.array([self.failed, expected, self.sound, trials - expected])
             failed, failed_expected, sound, sound_expected = (
                 cells.spread(amounts, smoothing.width) + smoothing.damping
-                for amounts in (self.failed, expected, self.sound, trials - expected)
             )
             log_odds = log_odds + np.log(failed / failed_expected * sound_expected / sound)
         return expit(log_odds).clip(1e-9, 1 - 1e-9)
@@ -116,7 +128,9 @@ class FailureCounts:
 
 def counted_table(cells: Cells, child: Variable, weights: np.ndarray, imaginary_pipes: float) -> np.ndarray:
     """Plain frequencies, shape (child, *parents), with imaginary pipes at the overall shares in each cell."""
-    counts = [cells.spread(cells.total(weights * (child.states == state)), 0) for state in range(child.size)]
+    counts = cells.spread(
+        np.array([cells.total(weights * (child.states == state)) for state in range(child.size)]), 0
+    )
     table = np.array(
         [count + max(imaginary_pipes, 1e-9) * share for count, share in zip(counts, _shares(child))]
     )

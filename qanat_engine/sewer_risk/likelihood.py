@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
-from qanat_engine.trust import Trust
 
 from qanat_engine.condition import storage
 from qanat_engine.condition.applying import Assessed
@@ -28,6 +28,7 @@ from qanat_engine.reading.table import Table
 from qanat_engine.results import Column, Result
 from qanat_engine.sewer_risk.requests import SewerRisk
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,7 @@ class Likelihood:
     @property
     def training(self) -> Training:
         """The network, where the ranking rests on it."""
-        assert self.network is not None
-        return self.network
+        return cast(Training, self.network)
 
     @property
     def ranked(self) -> np.ndarray:
@@ -104,6 +104,7 @@ def estimate(request: SewerRisk, feedback: Feedback) -> Likelihood:
         network, empty = None, Column(np.full(len(pipes), np.nan), tr("Probability of failure"), "real")
         result = Result({"pof": empty}, values=dict.fromkeys(("AUC", "AUC_LOGISTIC", "AUC_BOOSTING")))
     if network and not condition:
+        network.history.tell(network.year, feedback)
         words = np.array([tr("sound"), tr("with a defect"), None], dtype=object)
         seen = words[np.nan_to_num(network.history.grade, nan=-1).astype(int)]
         result.fields["cctv_seen"] = Column(seen, tr("What the camera saw"), "text")

@@ -45,6 +45,7 @@ class SewerRisk(Observing, Grading, Learning, Roads, Scoring, Combining, Request
         "RPS": msg("Ranked probability score on unseen pipes"),
         "CR": msg("Consistency ratio"),
     }
+    WHOLE_INPUT = True
     ADVANCED = (
         "high",
         "medium",

@@ -18,7 +18,7 @@ from qanat_engine.town.layout import LAST_YEAR, Town, waves
 INSPECTED_SHARE = 0.6
 _REPEATED_SHARE, _ABANDONED_SHARE, _LINED_SHARE = 0.25, 0.02, 0.3
 _FIRST_SURVEY = LAST_YEAR - 11
-_YEARS_IN_GRADE = np.array([48, 22, 20, 24])
+_YEARS_IN_GRADE = np.array([32, 15, 14, 18])
 _SPEEDS = {"clay": 1.15, "concrete": 1.0, "PVC": 0.8, "PE": 0.7}
 _LINER_SPEED = 0.6
 # Two codes for each of the grades 2 to 5, on rigid pipes and then on plastic ones.

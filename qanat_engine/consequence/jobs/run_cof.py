@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qanat_engine.trust import Trust, read_trust
-
 from qanat_engine.consequence import criteria, scoring, weights
 from qanat_engine.consequence.doubts import trust_in_weights
 from qanat_engine.consequence.requests import Cof
@@ -12,6 +10,7 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import fold
 from qanat_engine.results import Result
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust, read_trust
 
 
 def run(request: Cof, feedback: Feedback) -> Result:

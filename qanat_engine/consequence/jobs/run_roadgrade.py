@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
 from qanat_engine.consequence import criteria, grading
@@ -19,12 +21,11 @@ def run(request: RoadGrade, feedback: Feedback) -> Result:
 
 
 def road_points(pipes: Table, request: Roads, feedback: Feedback) -> np.ndarray:
-    assert request.roads is not None
     feedback.progress(0.2, tr("Measuring distances"))
     classes, reach = [request.high, request.medium, request.low], request.road_reach
     points = grading.grade_roads(
         pipes,
-        roads=request.roads,
+        roads=cast(Table, request.roads),
         class_field=request.class_field,
         classes=classes,
         reach=reach,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from qanat_engine.feedback import Feedback
 from qanat_engine.inspections.findings import Findings, Survey, find_defects
 from qanat_engine.inspections.requests import Inspections, Observing
@@ -16,9 +18,8 @@ def run(request: Inspections, feedback: Feedback) -> Result:
 
 
 def observe(pipes: Table, request: Observing, feedback: Feedback) -> Findings:
-    assert request.observations is not None
     survey = Survey(
-        request.observations,
+        cast(Table, request.observations),
         pipe_id_field=request.id_field,
         id_field=request.obs_id_field,
         code_field=request.code_field,

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from qanat_engine.trust import Trust
-
 from qanat_engine import saved
 from qanat_engine.condition import storage as condition_storage
 from qanat_engine.condition.applying import assess_condition, read_for
@@ -21,6 +19,7 @@ from qanat_engine.reading.table import Table, fold
 from qanat_engine.reading.typed import typed_list
 from qanat_engine.results import Column, Result
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
 
 
 def run(request: ApplyPof, feedback: Feedback) -> Result:

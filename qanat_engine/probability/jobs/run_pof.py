@@ -19,6 +19,7 @@ def run(request: Pof, feedback: Feedback) -> Result:
     pipes, year = request.input, Reading.of(request).age_year
     outcomes = read_outcomes(pipes, request.outcome_fields, read_settings(request), request.failed_values)
     training = learn_network(pipes, outcomes, request, feedback.part(0, 0.9))
+    training.history.tell(year, feedback)
     result = model_result(training, request, feedback)
     trust = trust_in(training.network, training.verdict, year) & still_standing(pipes)
     trust.announce(feedback)
@@ -58,7 +59,7 @@ def model_result(training: Training, request: Learning, feedback: Feedback) -> R
     """The probability fields, the test's figures and the model's files."""
     network, validation, year = training.network, training.validation, Reading.of(request).age_year
     fields = predict(network, training.values, feedback, year)
-    result = Result(fields | given_own_survey(network, training.values, training.history, year, feedback))
+    result = Result(fields | given_own_survey(network, training.values, training.history, year))
     for name, model in (("AUC", "network"), ("AUC_LOGISTIC", "logistic"), ("AUC_BOOSTING", "boosting")):
         result.values[name] = validation.auc(model) if validation else None
     if request.model:

@@ -29,6 +29,13 @@ def add_verdict(report: Report, validation: Validation | None) -> None:
 
 def add_network(report: Report, network: Network) -> None:
     report.heading(tr("The Bayesian network"))
+    if network.year:
+        report.paragraph(
+            tr(
+                "It gives the chance that a pipe of a given kind showed a defect in {year}.",
+                year=network.year,
+            )
+        )
     caption = tr(
         "Each factor (blue) shows the probability of failure in each of its classes, averaged over the other "
         "factors. Each failure node (orange) shows its overall probability."

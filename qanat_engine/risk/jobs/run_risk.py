@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from qanat_engine.trust import read_trust
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
@@ -12,6 +11,7 @@ from qanat_engine.results import Result
 from qanat_engine.risk.assessment import assess, read_method, with_bands_for
 from qanat_engine.risk.requests import Risk
 from qanat_engine.translation import tr
+from qanat_engine.trust import read_trust
 
 
 def run(request: Risk, feedback: Feedback) -> Result:

@@ -1,8 +1,8 @@
-"""The map, the list of worst pipes and the risk matrix, for any risk report."""
+"""The map, the list of worst pipes and the chart of classes, for any risk report."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,61 +17,86 @@ from qanat_engine.translation import tr
 
 WORST_LISTED = 25
 _WORST_MARKED = 10
+_MOST_VECTOR_POINTS = 500
 
 
-def add_map(report: Report, pipes: Table, assessment: Assessment) -> None:
+def pipe_names(pipes: Table, id_field: str | None) -> np.ndarray:
+    return pipes.texts(id_field) if id_field else np.array(pipes.feature_ids).astype(str)
+
+
+def percentages(chances: np.ndarray) -> np.ndarray:
+    texts = np.array([*(f"{value}%" for value in range(101)), None], dtype=object)
+    return texts[np.nan_to_num(np.round(100 * chances), nan=-1).astype(int)]
+
+
+def add_map(
+    report: Report, pipes: Table, id_field: str | None, assessment: Assessment, story: Mapping[str, Any]
+) -> None:
+    """`story` holds columns by heading, with a value for every pipe."""
     marks = {row: f"{assessment.rank[row]:.0f}" for row in assessment.worst(_WORST_MARKED)}
-    words = class_words().values()
-    labels = [f"{word} ({np.sum(assessment.level == level):,})" for level, word in enumerate(words)]
-    figure = maps.class_map(pipes.geometries, assessment.level, labels, marks)
+    figure = maps.class_map(
+        pipes.geometries,
+        assessment.level,
+        _class_labels(assessment),
+        marks,
+        names=pipe_names(pipes, id_field),
+        story={tr("Rank"): assessment.rank, **story},
+    )
     if figure is not None:
-        report.heading(tr("Risk map"))
-        report.figure(
-            figure,
-            tr("Risk classes, with their counts of pipes. The ten worst carry their rank. North is up."),
-        )
+        caption = tr("Risk classes, with their counts of pipes. The ten worst carry their rank. North is up.")
+        report.figure(figure, caption, lead=True)
 
 
 def add_worst(
-    report: Report,
-    pipes: Table,
-    id_field: str | None,
-    assessment: Assessment,
-    more: Mapping[str, Sequence[Any]],
+    report: Report, pipes: Table, id_field: str | None, assessment: Assessment, story: Mapping[str, Any]
 ) -> None:
-    """`more` holds further columns by heading, with a value for each of the `WORST_LISTED` pipes."""
     rows = assessment.worst(WORST_LISTED)
-    names = pipes.texts(id_field) if id_field else np.array(pipes.feature_ids).astype(str)
     columns = {
         tr("Rank"): assessment.rank[rows].astype(int),
-        tr("Pipe") if id_field else tr("Feature"): names[rows],
+        tr("Pipe") if id_field else tr("Feature"): pipe_names(pipes, id_field)[rows],
         tr("Risk"): assessment.risk[rows],
-        tr("Probability"): [f"{value:.0%}" for value in assessment.pof[rows]],
-        tr("Consequence"): assessment.cof[rows],
-        **more,
+        **{heading: [values[row] for row in rows] for heading, values in story.items()},
     }
     report.heading(tr("Worst pipes"))
-    report.table(list(columns), zip(*columns.values()))
+    report.table(list(columns), zip(*columns.values()), on_map=rows if pipes.has_geometry else ())
 
 
-def add_matrix(report: Report, assessment: Assessment) -> None:
+def add_classes(report: Report, assessment: Assessment) -> None:
+    """The matrix only where its cells are the classes, so that every picture has the same counts."""
+    by_matrix = assessment.method.kind == "matrix" and not assessment.method.class_breaks
+    figure, axes = charts.new_figure(width=7.2, height=3.8)
+    (_draw_matrix if by_matrix else _draw_pipes)(axes, assessment)
+    axes.set(xlabel=tr("Consequence of failure"), ylabel=tr("Probability of failure"))
+    report.heading(tr("Risk matrix") if by_matrix else tr("Probability and consequence"))
+    report.figure(
+        figure,
+        tr("Pipes in each cell.") if by_matrix else tr("Each dot is a pipe, in the colour of its class."),
+    )
+
+
+def _class_labels(assessment: Assessment) -> list[str]:
+    words = class_words().values()
+    return [f"{word} ({np.sum(assessment.level == level):,})" for level, word in enumerate(words)]
+
+
+def _draw_pipes(axes: Any, assessment: Assessment) -> None:
+    many = len(assessment.risk) > _MOST_VECTOR_POINTS
+    for level, label in enumerate(_class_labels(assessment)):
+        rows = assessment.level == level
+        style = {"color": CLASS_COLOURS[level], "markersize": 3, "label": label, "rasterized": many}
+        axes.plot(assessment.cof[rows], assessment.pof[rows], "o", markeredgewidth=0, **style)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), markerscale=2.5, reverse=True)
+
+
+def _draw_matrix(axes: Any, assessment: Assessment) -> None:
     method, known = assessment.method, ~np.isnan(assessment.risk)
     counts = np.zeros((5, 5), dtype=int)
     np.add.at(counts, method.cells(assessment.pof[known], assessment.cof[known]), 1)
-    figure, axes = charts.new_figure(width=5.6, height=3.8)
     axes.pcolormesh(MATRIX, cmap=ListedColormap(CLASS_COLOURS), edgecolors="white", linewidth=1.5)
     for (row, column), count in np.ndenumerate(counts):
         colour = "white" if MATRIX[row, column] > 2 else "black"
         axes.text(
             column + 0.5, row + 0.5, f"{count:,}" if count else "", ha="center", va="center", color=colour
         )
-    axes.set_xticks(range(1, 5), [f"{cut:g}" for cut in method.cof_bands])
+    axes.set_xticks(range(1, 5), [f"{cut:.4g}" for cut in method.cof_bands])
     axes.set_yticks(range(1, 5), [f"{cut:g}" for cut in method.pof_bands])
-    axes.set(xlabel=tr("Consequence of failure"), ylabel=tr("Probability of failure"))
-    report.heading(tr("Risk matrix"))
-    caption = tr("Pipes in each cell.")
-    if method.kind != "matrix" or method.class_breaks:
-        caption = tr(
-            "Pipes in each cell. The colours are the matrix's own classes, which can differ from the map's."
-        )
-    report.figure(figure, caption)

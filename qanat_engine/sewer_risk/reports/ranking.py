@@ -7,86 +7,128 @@ from typing import Any
 import numpy as np
 import shapely
 
+from qanat_engine.condition.reports import sections as condition_sections
 from qanat_engine.consequence.criteria import title
 from qanat_engine.consequence.scoring import Consequence
 from qanat_engine.consequence.weights import Weighting
 from qanat_engine.feedback import Feedback
-from qanat_engine.inspections.codes import defect_titles
-from qanat_engine.probability.factors import Values
+from qanat_engine.inspections.words import survey_words
 from qanat_engine.probability.reports import sections as probability_sections
-from qanat_engine.probability.structure import FAILED
-from qanat_engine.probability.training import Training
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.reporting import Report
-from qanat_engine.results import Column
 from qanat_engine.risk.assessment import Assessment
 from qanat_engine.risk.reports import sections as risk_sections
+from qanat_engine.sewer_risk.likelihood import Likelihood
 from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
+
+_HIGH, _VERY_HIGH = 3, 4
 
 
 def write_report(
     pipes: Table,
     id_field: str | None,
-    outcomes: Values,
-    training: Training,
+    likelihood: Likelihood,
     weighting: Weighting,
     consequence: Consequence,
     assessment: Assessment,
-    fields: dict[str, Column],
+    trust: Trust,
     feedback: Feedback,
 ) -> str:
     report = Report(tr("Sewer risk: {layer}", layer=pipes.name))
-    report.facts(_headlines(pipes, training, assessment))
-    probability_sections.add_verdict(report, training.validation)
-    if feedback.warnings:
-        report.paragraph(
-            tr("Warnings about this run: {count}. They are listed at the end.", count=len(feedback.warnings))
-        )
-    risk_sections.add_map(report, pipes, assessment)
-    rows = assessment.worst(risk_sections.WORST_LISTED)
-    risk_sections.add_worst(report, pipes, id_field, assessment, _explanations(rows, outcomes, fields))
-    report.paragraph(
-        tr(
-            "Probability is the chance that a pipe with these factors has a defect; a pipe's own CCTV "
-            "result does not change it. The rank range covers 90% of trials with resampled inspections and "
-            "varied weights."
-        )
-    )
-    risk_sections.add_matrix(report, assessment)
-    probability_sections.add_network(report, training.network)
-    probability_sections.add_validation(report, training.validation)
+    _add_summary(report, likelihood, assessment, trust)
+    report.facts(_headlines(pipes, likelihood, assessment))
+    _add_ranking(report, pipes, id_field, likelihood, assessment)
+    risk_sections.add_classes(report, assessment)
+    if condition := likelihood.by_grades:
+        condition_sections.add_grades(report, condition)
+        if condition.model.can_forecast:
+            condition_sections.add_curves(report, condition)
+        condition_sections.add_accuracy(report, likelihood.condition_test)
+    if network := likelihood.network:
+        probability_sections.add_network(report, network.network)
+        probability_sections.add_verdict(report, network.validation)
+        probability_sections.add_validation(report, network.validation)
     _add_weights(report, weighting, consequence)
     return report.render(feedback)
 
 
-def _headlines(pipes: Table, training: Training, assessment: Assessment) -> dict[str, Any]:
-    sample, kilometres = training.fitter.sample, np.nan_to_num(shapely.length(pipes.geometries)) / 1000
+def _add_summary(report: Report, likelihood: Likelihood, assessment: Assessment, trust: Trust) -> None:
+    filmed, filmed_poor = likelihood.filmed, likelihood.filmed_poor
+    if likelihood.condition:
+        found = condition_sections.found(len(filmed), filmed, filmed_poor, likelihood.poor, likelihood.year)
+    else:
+        found = tr(
+            "Of {total:,} sewers, {filmed:,} have been filmed, and {bad:,} of those had a defect.",
+            total=len(filmed),
+            filmed=filmed.sum(),
+            bad=filmed_poor.sum(),
+        )
+    first, second = assessment.level == _VERY_HIGH, assessment.level == _HIGH
+    classes = tr(
+        "Counting the harm that a failure would do, {very_high:,} carry very high risk and {high:,} high "
+        "risk.",
+        very_high=first.sum(),
+        high=second.sum(),
+    )
+    if first.any():
+        action = tr("Start with the {count:,} of very high risk.", count=first.sum())
+        action += " " + condition_sections.advice((first & filmed_poor).sum(), (first & ~filmed_poor).sum())
+    else:
+        action = tr(
+            "Have an engineer check the top of the list of worst pipes, and plan the work from there."
+        )
+    report.summary(found=f"{found} {classes}", action=action, trust=trust.sentence())
+
+
+def _headlines(pipes: Table, likelihood: Likelihood, assessment: Assessment) -> dict[str, Any]:
+    kilometres = np.nan_to_num(shapely.length(pipes.geometries)) / 1000
     facts: dict[str, Any] = {
         tr("Pipes"): len(pipes),
-        tr("Inspected"): len(sample),
-        tr("With a defect"): int((sample.failed == 1).sum()),
-        tr("Very high risk"): int((assessment.level == 4).sum()),
+        tr("Inspected"): int(likelihood.filmed.sum()),
+        tr("Filmed poor") if likelihood.condition else tr("With a defect"): int(likelihood.filmed_poor.sum()),
+        tr("Very high risk"): int((assessment.level == _VERY_HIGH).sum()),
     }
     if kilometres.any():
-        facts[tr("Very high risk (km)")] = kilometres[assessment.level == 4].sum()
+        facts[tr("Very high risk (km)")] = kilometres[assessment.level == _VERY_HIGH].sum()
         facts[tr("Network (km)")] = kilometres.sum()
     return facts
 
 
-def _explanations(rows: np.ndarray, outcomes: Values, fields: dict[str, Column]) -> dict[str, list[Any]]:
-    ends = zip(fields["rank_lo"].values[rows], fields["rank_hi"].values[rows])
-    return {
-        tr("Rank range"): [f"{best:.0f} – {worst:.0f}" for best, worst in ends],
-        tr("Main reason"): [fields["reason"].values[row] for row in rows],
-        tr("CCTV"): [_seen({node: float(flags[row]) for node, flags in outcomes.items()}) for row in rows],
+def _add_ranking(
+    report: Report, pipes: Table, id_field: str | None, likelihood: Likelihood, assessment: Assessment
+) -> None:
+    fields = likelihood.result.fields
+    chance = likelihood.poor if likelihood.own_cctv else assessment.pof
+    story: dict[str, Any] = {
+        tr("Chance of being poor") if likelihood.by_grades else tr("Probability"): risk_sections.percentages(
+            chance
+        ),
+        tr("Consequence"): assessment.cof.round(2),
+        tr("Main reason"): fields["reason"].values,
+        tr("What the camera saw"): survey_words(likelihood.seen, likelihood.history.inspected),
     }
-
-
-def _seen(flags: dict[str, float]) -> str:
-    if np.isnan(list(flags.values())).all():
-        return tr("Not inspected")
-    defects = [name for node, name in defect_titles().items() if flags.get(node) == 1]
-    return ", ".join(defects) or (tr("Failed") if flags.get(FAILED) == 1 else tr("Sound"))
+    risk_sections.add_map(report, pipes, id_field, assessment, story)
+    best, worst = fields["rank_lo"].values, fields["rank_hi"].values
+    ranges = {
+        row: f"{best[row]:.0f} – {worst[row]:.0f}" for row in assessment.worst(risk_sections.WORST_LISTED)
+    }
+    story[tr("What the camera saw")] = likelihood.seen
+    risk_sections.add_worst(report, pipes, id_field, assessment, {tr("Rank range"): ranges, **story})
+    if likelihood.own_cctv:
+        text = tr(
+            "A filmed pipe has the condition that was seen, aged to {year}. The others are estimated from "
+            "their kind. The rank range says where a pipe could land if it were filmed today and the "
+            "weights were somewhat different, so a wide range is a reason to film it.",
+            year=likelihood.year,
+        )
+    else:
+        text = tr(
+            "Probability is the chance that a pipe with these factors has a defect; a pipe's own CCTV "
+            "result does not change it. The rank range covers 90% of trials with resampled inspections and "
+            "varied weights."
+        )
+    report.paragraph(text)
 
 
 def _add_weights(report: Report, weighting: Weighting, consequence: Consequence) -> None:

@@ -98,7 +98,7 @@ def reshaped(text):
         (lambda text: text[:200], "damaged"),
         (lambda text: text.replace("30.5", "35.0"), "damaged"),
         (reshaped, "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer Qanat"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer Qanat"),
         (lambda text: "[]", "is not a"),
     ],
 )

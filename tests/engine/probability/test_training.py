@@ -52,7 +52,7 @@ def test_counts_by_hand_with_uninspected_missing_and_unseen_pipes():
 
 
 def test_the_studys_edges_and_or_nodes():
-    training, p, _ = fit(*town())
+    training, p, _ = fit(*town(), study=True)
     parents = {node: set(training.network.parents[node]) for node in DEFECTS}
     assert parents["blockage"] == parents["leakage"] == {"age", "material"}
     assert parents["erosion"] == {"age"}

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import skfuzzy
 from hypothesis import given
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.stats import rankdata
 from skfuzzy import control
 
+from qanat_engine import api
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.ranking import competition_ranks
@@ -83,3 +85,21 @@ def test_ranks_equal_scipys(values):
 def test_values_out_of_range_are_named(pof, cof, kind, field):
     with pytest.raises(InputError, match=f"field “{field}”, feature 2"):
         run_risk([0.1, pof], [0.1, cof], kind)
+
+
+@pytest.mark.parametrize("kind", ["product", "matrix", "fuzzy"])
+def test_a_consequence_on_any_scale(kind):
+    customers = [0, 3, 20, 150, 900, 12_000]
+    risk, rank, classes = run_risk([0.9] * 6, customers, kind)
+    assert rank == [6, 5, 4, 3, 2, 1] and classes[-1] == "very high" != classes[0]
+    assert run_risk([0.9] * 6, [1000 * count for count in customers], kind)[2] == classes
+
+
+def test_classes_stay_true_to_what_the_camera_saw():
+    def classes(poor, field):
+        pipes = pd.DataFrame({field: poor, "cof": np.arange(100, 0, -1)})
+        return set(api.risk(pipes, pof_field=field, cof_field="cof").frame.risk_class)
+
+    assert classes(1.0, "pof_now") == {"very high", "high", "moderate"}
+    assert classes(0.02, "pof_now") == {"moderate", "low", "very low"}
+    assert len(classes(1.0, "pof")) == 5

@@ -1,0 +1,68 @@
+"""The report of `qanat:condition`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qanat_engine.condition.applying import Assessed
+from qanat_engine.condition.bands import POOR_CUTS, poor_labels
+from qanat_engine.condition.reports import sections
+from qanat_engine.condition.validation import Validation
+from qanat_engine.feedback import Feedback
+from qanat_engine.inspections.words import survey_words
+from qanat_engine.reading.table import Table
+from qanat_engine.reporting import Report, maps
+from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
+
+_AHEAD = 20
+
+
+def write_report(
+    pipes: Table, assessed: Assessed, validation: Validation | None, trust: Trust, feedback: Feedback
+) -> str:
+    report = Report(tr("Sewer condition: {layer}", layer=pipes.name))
+    known_poor = assessed.filmed & (assessed.outlook.evidence.at_least >= assessed.model.scale.poor_from)
+    suspect = ~known_poor & (assessed.poor >= 0.5)
+    found = sections.found(len(pipes), assessed.filmed, known_poor, assessed.poor, assessed.year)
+    report.summary(
+        found=f"{found} {_ahead(assessed)}",
+        action=sections.advice(known_poor.sum(), suspect.sum())
+        or tr("No pipe is known or likely to be poor. Keep filming, the oldest pipes first."),
+        trust=trust.sentence(),
+    )
+    if assessed.model.can_forecast:
+        sections.add_network_over_time(report, assessed)
+    _add_map(report, pipes, assessed)
+    sections.add_grades(report, assessed)
+    if assessed.model.can_forecast:
+        sections.add_curves(report, assessed)
+    sections.add_accuracy(report, validation)
+    return report.render(feedback)
+
+
+def _ahead(assessed: Assessed) -> str:
+    if not assessed.model.can_forecast:
+        return tr("Nothing can be said of later years, because the years of laying are not known.")
+    year = assessed.year + _AHEAD
+    low, central, high = (assessed.outlook.poor(year, pace).mean() for pace in (-1, 0, 1))
+    return tr(
+        "With no work, that becomes {central:.0%} by {year} (between {low:.0%} and {high:.0%}).",
+        central=central,
+        year=year,
+        low=low,
+        high=high,
+    )
+
+
+def _add_map(report: Report, pipes: Table, assessed: Assessed) -> None:
+    band = np.searchsorted(POOR_CUTS, assessed.poor)
+    labels = [f"{label}: {np.sum(band == index):,}" for index, label in enumerate(poor_labels())]
+    story = {
+        tr("What the camera saw"): survey_words(assessed.seen, assessed.records.history.inspected),
+        tr("Chance of being poor (%)"): np.round(100 * assessed.poor),
+        tr("Years until likely poor"): assessed.life_left,
+    }
+    if figure := maps.class_map(pipes.geometries, band, labels, story=story):
+        caption = tr("The chance that each pipe is poor in {year}, with counts of pipes.", year=assessed.year)
+        report.figure(figure, caption, lead=not assessed.model.can_forecast)

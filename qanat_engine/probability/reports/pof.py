@@ -1,0 +1,39 @@
+"""The report of `qanat:pof`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qanat_engine.feedback import Feedback
+from qanat_engine.probability.reports import sections
+from qanat_engine.probability.training import Training
+from qanat_engine.reading.table import Table
+from qanat_engine.reporting import Report
+from qanat_engine.translation import tr
+from qanat_engine.trust import Trust
+
+
+def write_report(pipes: Table, training: Training, now: np.ndarray, trust: Trust, feedback: Feedback) -> str:
+    report, seen = Report(tr("Probability of failure: {layer}", layer=pipes.name)), training.history.grade
+    likely = np.sum(np.isnan(seen) & (now >= 0.5))
+    report.summary(
+        found=tr(
+            "Of {total:,} pipes, {filmed:,} were inspected, and {failed:,} of those had a defect. In all, "
+            "about {expected:,.0f} are likely to have one in {year}.",
+            total=len(pipes),
+            filmed=np.count_nonzero(~np.isnan(seen)),
+            failed=np.sum(seen == 1),
+            expected=now.sum(),
+            year=training.year,
+        ),
+        action=tr(
+            "Film the {count:,} uninspected pipes that more likely than not have a defect.", count=likely
+        )
+        if likely
+        else tr("Rank the pipes by risk next, to see where a failure would matter most."),
+        trust=trust.sentence(),
+    )
+    sections.add_verdict(report, training.validation)
+    sections.add_network(report, training.network)
+    sections.add_validation(report, training.validation)
+    return report.render(feedback)
