@@ -48,7 +48,7 @@ def read_records(
     reading = replace(reading, year=max(reading.age_year, this_year))
     values, age = read_values(pipes, factors, reading, feedback), age_factor(factors)
     laid = laying_years(age, values, reading.age_year, inspected, survey_year, feedback)
-    state = np.where(derived, optional_texts(pipes, "cctv_state"), None)
+    state = np.where(derived, optional_texts(pipes, "cctv_state"), "complete")
     lined = optional_years(pipes, sources.lined and pipes.find(sources.lined))
     history = History(grade, state, inspected, laid, lined, survey_year)
     return Records(values, history, age.name if age else None, derived)

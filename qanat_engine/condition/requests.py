@@ -17,6 +17,7 @@ class Grading:
     grade_field: str | None = p.field(
         msg("Condition grade"),
         likely=["str_grade", "grade"],
+        imported="grade",
         optional=True,
         help=msg(
             "Numbers, words or PACP quick ratings. Leave the cell empty for a pipe that was not filmed."

@@ -42,7 +42,7 @@ def _build(content: dict[str, Any], version: int) -> ConditionModel:
         stored["trees"],
         tuple(stored["blend"]),
     )
-    parts = {
+    parts: dict[str, Any] = {
         "scale": GradeScale(**_with_tuples(content["scale"])),
         "sources": Sources(**content["sources"]),
         "factors": [Factor(**factor) for factor in content["factors"]],

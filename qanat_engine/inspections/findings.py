@@ -62,7 +62,7 @@ def find_defects(pipes: Table, survey: Survey, feedback: Feedback) -> Findings:
     observed = read_observations(pipes, survey, feedback)
     standing = standing_observations(observed, bool(survey.date_field), feedback)
     of_pipe, used = observed.slot_of_pipe, standing.used
-    state = np.where(standing.complete, "complete", np.where(standing.visited, "partial", None))[of_pipe]
+    state = standing.named("partial", "complete")[of_pipe]
     assumed = ~standing.visited[of_pipe] & survey.uninspected_are_sound
     state[assumed] = "assumed"
     vouched = standing.complete[of_pipe] | assumed
@@ -104,7 +104,7 @@ def _in_words(observed: Observations, standing: Standing) -> np.ndarray:
     found: dict[int, dict[str, None]] = {}
     for slot, code in zip(observed.slot[rows].tolist(), observed.code[rows].tolist()):
         found.setdefault(slot, {})[texts[code]] = None
-    seen = np.where(standing.complete, tr("sound"), np.where(standing.visited, tr("only in part"), None))
+    seen = standing.named(tr("only in part"), tr("sound"))
     comma = tr(", ")
     seen[list(found)] = [comma.join(list(phrases)[:_MOST_WORDS]) for phrases in found.values()]
     return seen

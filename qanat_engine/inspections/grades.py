@@ -166,12 +166,13 @@ def _are_quick_ratings(texts: list[str]) -> bool:
 def _labels_found(pipes: Table, field: str) -> tuple[str, ...]:
     cells = grade_cells(pipes, field)
     texts = sorted(set(cells) - {""})
-    if field.lower() in OWN_GRADE_FIELDS or _are_quick_ratings(texts):
+    imported = field.lower() == "grade" and pipes.find("graded_by")
+    if imported or field.lower() in OWN_GRADE_FIELDS or _are_quick_ratings(texts):
         return ONE_TO_FIVE
     by_key = {grade_key(text): text for text in texts}
     if texts and all(_NUMBER.fullmatch(key) for key in by_key):
         steps = sorted({int(np.floor(float(key) + 0.5)) for key in by_key})
-        span = range(steps[0], steps[-1] + 1)
+        span = range(min(steps[0], 1), steps[-1] + 1)
         # In many registers “grade” is the slope.
         mostly_whole = np.mean([float(grade_key(text)) % 1 == 0 for text in cells if text]) > 0.5
         if mostly_whole and steps[0] >= 0 and len(span) <= min(MOST_GRADES, len(steps) + 2):

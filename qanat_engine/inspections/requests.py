@@ -18,12 +18,14 @@ CHARACTERISATION_FIELDS = ("char1", "characterisation1", "characterization1")
 class Observing:
     """A table of CCTV observations, and how to read it."""
 
-    id_field: str = p.field(msg("Pipe id"), likely=["pipe_id", "asset_id", "id"], needed_with="observations")
+    id_field: str = p.field(
+        msg("Pipe id"), likely=["pipe_id"], imported="pipe_id", needed_with="observations"
+    )
     observations: p.OptionalLayer = p.layer(msg("CCTV observations"), optional=True)
     obs_id_field: str = p.field(
-        msg("Pipe id in the observations"), "observations", likely=["pipe_id", "asset_id", "id"]
+        msg("Pipe id in the observations"), "observations", likely=["pipe_id"], imported="pipe_id"
     )
-    code_field: str = p.field(msg("Observation code"), "observations", likely=["code"])
+    code_field: str = p.field(msg("Observation code"), "observations", likely=["code"], imported="full_code")
     standard: p.Choice[str] = p.choice(
         msg("Coding standard"),
         {
@@ -48,6 +50,8 @@ class Observing:
         msg("Severity"),
         "observations",
         likely=["severity"],
+        imported="severity",
+        unless=["code_table"],
         optional=True,
         help=msg("From 1 (slight) to 5 (worst). Without it, each code has its usual severity."),
     )
@@ -62,7 +66,8 @@ class Observing:
     obs_date_field: str | None = p.field(
         msg("Date of the observation"),
         "observations",
-        likely=["date"],
+        likely=["date", "inspected"],
+        imported="date",
         optional=True,
         help=msg("With a date, each pipe's last complete inspection replaces the earlier ones."),
     )

@@ -27,6 +27,10 @@ class Standing:
     complete: np.ndarray
     year: np.ndarray
 
+    def named(self, partial: str, complete: str) -> np.ndarray:
+        """One of the two texts for each slot, or None where it was never visited."""
+        return np.array([None, partial, complete], dtype=object)[self.visited.astype(int) + self.complete]
+
 
 def standing_observations(observed: Observations, dated: bool, feedback: Feedback) -> Standing:
     """A pipe's last whole survey replaces the earlier ones. An unfinished one only adds to what is known."""

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from qanat_engine.errors import SolverError
+from qanat_engine.boosted_trees import export_trees, sum_trees
 from qanat_engine.mains.neighbours import KINDS, Neighbours
 from qanat_engine.mains.network import History, Mains
 from qanat_engine.mains.training import Record, Training, scored
-from qanat_engine.translation import tr
 
 _MOST_STRETCHES = 12
 _MOST_ROWS = 160_000
@@ -32,10 +31,7 @@ _SETTINGS: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Boosting:
-    """The trees as plain lists, so that a saved model needs neither pickle nor scikit-learn.
-
-    A split is [column, threshold, missing goes left, left, right], and a leaf is a number.
-    """
+    """The trees are the plain lists of `boosted_trees`."""
 
     class_scores: list[list[float]]
     trees: list[Any]
@@ -57,7 +53,9 @@ class Boosting:
         # Trees this small gain nothing from threads, and lose much when the cores are busy.
         with threadpool_limits(1, "openmp"):
             learner.fit(features, counts / exposure, sample_weight=exposure)
-            model = cls(class_scores, _export(learner, features[:200]))
+            model = cls(
+                class_scores, export_trees(learner, features[:200], np.log(learner.predict(features[:200])))
+            )
         memory = model.remember(training.record)
         return replace(model, level=training.level(model.rates(training.coded, memory)))
 
@@ -73,7 +71,7 @@ class Boosting:
 
     def rates(self, coded: np.ndarray, memory: np.ndarray) -> np.ndarray:
         features = np.column_stack([scored(coded, self.class_scores), memory])
-        return self.level * np.exp(_sum_trees(self.trees, features))
+        return self.level * np.exp(sum_trees(self.trees, features))
 
 
 def _record(mains: Mains, history: History, neighbours: Neighbours) -> np.ndarray:
@@ -113,48 +111,3 @@ def _examples(
         parts.append((np.hstack([numbers[rows], record[rows]]), counts[rows], exposure[rows] / chance[rows]))
     features, counts, exposure = (np.concatenate(part) for part in zip(*parts, strict=True))
     return features, counts, exposure
-
-
-def _export(learner: Any, sample: np.ndarray) -> list[Any]:
-    """scikit-learn has no public view of these trees, so the copy is checked against its predictions."""
-
-    def branch(nodes: np.ndarray, index: int) -> Any:
-        node = nodes[index]
-        if node["is_leaf"]:
-            return float(node["value"])
-        split = [
-            int(node["feature_idx"]),
-            min(float(node["num_threshold"]), 1e300),
-            bool(node["missing_go_to_left"]),
-        ]
-        return [*split, branch(nodes, node["left"]), branch(nodes, node["right"])]
-
-    try:
-        trees = [branch(predictors[0].nodes, 0) for predictors in learner._predictors]
-        faithful = np.ptp(np.log(learner.predict(sample)) - _sum_trees(trees, sample)) < 1e-8
-    except (AttributeError, LookupError, ValueError):
-        faithful = False
-    if not faithful:
-        raise SolverError(
-            tr(
-                "Qanat cannot read the trees of this version of scikit-learn. Update Qanat, or choose "
-                "another method."
-            )
-        )
-    return trees
-
-
-def _sum_trees(trees: list[Any], features: np.ndarray) -> np.ndarray:
-    columns, total = np.ascontiguousarray(features.T), np.zeros(len(features))
-    everyone = np.arange(len(features))
-    pending = [(tree, everyone) for tree in trees]
-    while pending:
-        node, rows = pending.pop()
-        if not isinstance(node, list):
-            total[rows] += node
-            continue
-        column, threshold, missing_goes_left, left, right = node
-        values = columns[column].take(rows)
-        goes_left = ~(values > threshold) if missing_goes_left else values <= threshold
-        pending += [(left, rows.compress(goes_left)), (right, rows.compress(~goes_left))]
-    return total

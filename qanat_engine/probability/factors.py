@@ -12,6 +12,7 @@ import numpy as np
 from qanat_engine.errors import InputError, LimitError
 from qanat_engine.feedback import Feedback
 from qanat_engine.probability.requests import Ageing
+from qanat_engine.reading.field_names import has_role
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
@@ -75,19 +76,24 @@ def choose_factors(pipes: Table, roles: dict[str, str | None], others: Sequence[
 
 def _recognise(pipes: Table, field: str, taken: set[str]) -> Factor:
     role = next((role for role, words in _ROLE_WORDS.items() if re.search(words, field.lower())), "")
+    role = role or next((role for role in ("material", "diameter", "depth") if has_role(role, field)), "")
     if role != "material" and _holds_years(pipes, field):
-        is_laying = "age" not in taken and re.search(_LAYING_WORDS, field.lower())
+        is_laying = "age" not in taken and _names_laying(field)
         return Factor("age", field, "age", "age") if is_laying else Factor(field, field, "year")
     numeric = role != "material" and pipes.is_numeric(field)
     kind = (role if role in ("diameter", "depth") and role not in taken else "number") if numeric else "text"
     return Factor(field, field, kind, role)
 
 
+def _names_laying(field: str) -> bool:
+    return has_role("laid", field) or bool(re.search(_LAYING_WORDS, field.lower()))
+
+
 def _holds_years(pipes: Table, field: str) -> bool:
     if pipes.is_numeric(field):
         numbers = pipes.numbers(field)
         look_like_years = np.mean(numbers > 1200) > np.mean(numbers < 300)
-        return bool(re.search(_LAYING_WORDS, field.lower()) and look_like_years)
+        return bool(_names_laying(field) and look_like_years)
     return pipes.is_date(field)
 
 
@@ -104,10 +110,14 @@ def read_values(
     feedback: Feedback,
     known: Mapping[str, Sequence[str]] | None = None,
 ) -> Values:
-    """Each factor's values: floats with NaN, or text with None. A field that the layer lacks is empty."""
+    """Each factor's values: floats with NaN, or text with None. A field that the layer lacks is empty.
+
+    `known` holds a saved model's texts by factor. They count even if they look like stand-ins.
+    """
     present = [factor for factor in factors if pipes.find(factor.field)]
     return empty_values(factors, len(pipes)) | {
-        factor.name: _read(pipes, factor, reading, feedback) for factor in present
+        factor.name: _read(pipes, factor, reading, (known or {}).get(factor.name, ()), feedback)
+        for factor in present
     }
 
 
@@ -202,15 +212,19 @@ def is_missing(values: np.ndarray) -> np.ndarray:
     )
 
 
-def _read(pipes: Table, factor: Factor, reading: Reading, feedback: Feedback) -> np.ndarray:
+def _read(
+    pipes: Table, factor: Factor, reading: Reading, known: Sequence[str], feedback: Feedback
+) -> np.ndarray:
     field = factor.field
     if factor.kind == "diameter":
         return pipes.diameters_mm(field, reading.diameter_unit).round(6)
     if factor.kind == "depth":
         return pipes.depths_m(field, reading.depth_unit).round(6)
+    if factor.kind == "text":
+        return pipes.categories(field, of_materials=factor.role == "material", keep=known)
     if factor.kind != "age":
-        return {"text": pipes.categories, "year": pipes.years, "number": pipes.numbers}[factor.kind](field)
-    ages = reading.age_year - np.floor(pipes.years(field))
+        return pipes.years(field) if factor.kind == "year" else pipes.numbers(field)
+    ages = reading.age_year - np.floor(pipes.years(field, of_laying=True))
     feedback.assume(tr("Age is counted from “{field}”.", field=field))
     if (ages < 0).any():
         feedback.warn(

@@ -14,7 +14,7 @@ DEFECT_FIELDS = ("blockage", "leakage", "erosion", "deform")
 
 def is_earlier_result(field: str) -> bool:
     """Whether a step that fits a model needs this field of an earlier step."""
-    return field.lower() in (*CCTV_FIELDS, "pof_now")
+    return field.lower() in (*CCTV_FIELDS, "graded_by", "pof_now")
 
 
 @p.frozen
@@ -34,26 +34,37 @@ class Describing(Ageing):
 
     installed_field: str | None = p.field(
         msg("Laying year or date"),
-        likely=["laid", "installed", "installation_date", "install_year", "year"],
+        likely=["laid"],
+        imported="laid",
         optional=True,
     )
-    material_field: str | None = p.field(msg("Material"), likely=["material", "mat"], optional=True)
-    diameter_field: str | None = p.field(
-        msg("Diameter"), likely=["diameter", "pipe_size", "height_mm", "dn"], optional=True
+    material_field: str | None = p.field(
+        msg("Material"), likely=["material"], imported="material", optional=True
     )
-    depth_field: str | None = p.field(msg("Depth"), likely=["depth", "depth_avg"], optional=True)
+    diameter_field: str | None = p.field(
+        msg("Diameter"), likely=["diameter"], imported="diameter", optional=True
+    )
+    depth_field: str | None = p.field(msg("Depth"), likely=["depth"], imported="depth", optional=True)
     length_field: str | None = p.field(
-        msg("Length"), likely=["length"], optional=True, help=msg("A longer pipe has more room for a defect.")
+        msg("Length"),
+        likely=["length"],
+        imported="length",
+        optional=True,
+        help=msg("A longer pipe has more room for a defect."),
     )
     factors: Sequence[str] = p.fields(msg("Other factors (numbers or text)"), optional=True)
     inspected_field: str | None = p.field(
         msg("Inspection year or date"),
         likely=["inspected"],
+        imported="inspected",
         optional=True,
         help=msg("Each pipe ages on from its inspection. Without dates, all are of the year of the results."),
     )
     lined_field: str | None = p.field(
-        msg("Lining year or date"), optional=True, help=msg("A lined pipe starts anew in that year.")
+        msg("Lining year or date"),
+        likely=["lined"],
+        optional=True,
+        help=msg("A lined pipe starts anew in that year."),
     )
     group_field: str | None = p.field(
         msg("Group for testing"),

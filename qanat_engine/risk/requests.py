@@ -55,7 +55,7 @@ class Risk(Combining, Request):
         msg("Probability of failure (0 to 1)"), likely=["pof_wtd", "pof_now", "pof", "ft_prob"]
     )
     cof_field: str = p.field(msg("Consequence of failure"), likely=["cof", "supply_cof"])
-    id_field: str | None = p.field(msg("Pipe id, for the report"), likely=["pipe_id", "id"], optional=True)
+    id_field: str | None = p.field(msg("Pipe id, for the report"), likely=["pipe_id"], optional=True)
     streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Pipes with risk"))
     report: p.Output = p.report()

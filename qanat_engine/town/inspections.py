@@ -76,7 +76,7 @@ def layers(town: Town, rng: np.random.Generator) -> dict[str, Any]:
 
 
 def _whole(values: np.ndarray) -> np.ndarray:
-    return np.where(np.isnan(values), None, np.nan_to_num(values).astype(int))
+    return np.array([None if np.isnan(value) else int(value) for value in values], dtype=object)
 
 
 def _speeds(sewers: ResultTable, length: np.ndarray, rng: np.random.Generator) -> np.ndarray:

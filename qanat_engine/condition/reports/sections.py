@@ -54,7 +54,7 @@ def add_grades(report: Report, assessed: Assessed) -> None:
 
 def add_network_over_time(report: Report, assessed: Assessed) -> None:
     scale, outlook = assessed.model.scale, assessed.outlook
-    years = assessed.year + np.arange(0, _YEARS_AHEAD + 1, 5)
+    years = range(assessed.year, assessed.year + _YEARS_AHEAD + 1, 5)
     shares = np.array([outlook.chances(year).mean(axis=0) for year in years])
     low, high = ([outlook.poor(year, pace).mean() for year in years] for pace in (-1, 1))
     colours = LinearSegmentedColormap.from_list("grades", CLASS_COLOURS)(np.linspace(0, 1, len(scale)))
@@ -145,7 +145,7 @@ def _kinds(assessed: Assessed) -> dict[str, np.ndarray]:
 
 
 def _draw_curve(axes: Any, assessed: Assessed, rows: np.ndarray) -> None:
-    ages, history = np.arange(0, 101, 4), assessed.records.history
+    ages, history = range(0, 101, 4), assessed.records.history
     new = assessed.outlook.take(rows[:: math.ceil(len(rows) / _PIPES_PER_CURVE)]).renewed(0)
     low, central, high = ([new.poor(age, pace).mean() for age in ages] for pace in (-1, 0, 1))
     axes.fill_between(ages, low, high, color=charts.BLUE, alpha=0.2, linewidth=0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from qanat_engine import saved
 from qanat_engine.condition import storage as condition_storage
@@ -51,7 +52,8 @@ def _by_condition(request: ApplyPof, feedback: Feedback) -> tuple[dict[str, Colu
     pipes, model = request.input, condition_storage.load_model(request.model)
     own = {part: field for part in ("grade", "inspected", "lined") if (field := getattr(model.sources, part))}
     names = _new_names(pipes, [*(factor.field for factor in model.factors), *own.values()], request.renamed)
-    sources = replace(model.sources, **{part: names.get(fold(field), field) for part, field in own.items()})
+    moved: dict[str, Any] = {part: names.get(fold(field), field) for part, field in own.items()}
+    sources = replace(model.sources, **moved)
     model = replace(model, factors=_renamed(model.factors, names), sources=sources)
     reading = _reading(request, model.factors, model.diameter_unit, model.depth_unit, feedback)
     assessed = assess_condition(

@@ -33,7 +33,7 @@ def test_the_sewer_model_agrees_with_the_one_step_algorithm(sewer_inputs, sewer_
     assert column(path, "cof") == pytest.approx(column(sewer_risk, "cof"))
     assert column(path, "risk") == pytest.approx(column(sewer_risk, "risk"))
     metadata = open_layer(path).metadata()
-    assert len(metadata.history()) == 11
+    assert len(metadata.history()) == 12
     assert {"laid", "material"} <= set(metadata.keywords("qanat:fields_used"))
 
 

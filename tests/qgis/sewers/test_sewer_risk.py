@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.qgis_app import Log, column, memory_layer, open_layer, render, run
 from support.real_data import real_data
+from support.reports import without_own_script
 
 FACTORS = {
     "INSTALLED_FIELD": "laid",
@@ -19,6 +20,8 @@ def survey(town):
         "OBSERVATIONS": town("observations"),
         "OBS_ID_FIELD": "pipe_id",
         "CODE_FIELD": "code",
+        "SEVERITY_FIELD": "severity",
+        "OBS_DATE_FIELD": "date",
     }
 
 
@@ -27,19 +30,29 @@ def whole(town, tmp_path_factory):
     folder = tmp_path_factory.mktemp("risk")
     context = {"ROADS": town("roads"), "CLASS_FIELD": "class", "SCHOOLS": town("schools")}
     files = {"OUTPUT": folder / "risk.gpkg", "REPORT": folder / "risk.html", "MODEL": folder / "model.json"}
-    return run("sewerrisk", INPUT=town("sewers"), **survey(town), **FACTORS, **context, **files, DRAWS=20)
+    return run(
+        "sewerrisk",
+        INPUT=town("sewers"),
+        **survey(town),
+        **FACTORS,
+        **context,
+        **files,
+        LINED_FIELD="lined",
+        DRAWS=20,
+    )
 
 
 def test_the_whole_equals_its_steps(town, whole):
     steps = [
         ("inspections", survey(town)),
-        ("pof", {"FACTORS": ["laid", "material", "diameter", "depth"]}),
+        ("pof", {"FACTORS": ["laid", "material", "diameter", "depth"], "LINED_FIELD": "lined"}),
+        ("condition", {"GRADE_FIELD": "str_grade", **FACTORS, "LINED_FIELD": "lined"}),
         ("roadgrade", {"ROADS": town("roads"), "CLASS_FIELD": "class"}),
         ("proximity", {"NEAR": town("schools"), "NAME": "school"}),
         ("attributegrade", {"FIELD": "diameter", "BREAKS": "250,400,600", "NAME": "diameter"}),
         ("attributegrade", {"FIELD": "depth", "BREAKS": "1.7,2.5,3.5", "NAME": "depth"}),
         ("cof", {}),
-        ("risk", {"POF_FIELD": "pof", "COF_FIELD": "cof"}),
+        ("risk", {"POF_FIELD": "pof_wtd", "COF_FIELD": "cof"}),
     ]
     pipes = town("sewers")
     for algorithm, parameters in steps:
@@ -69,7 +82,7 @@ def test_the_saved_layer_opens_as_a_risk_map(whole):
 def test_the_report_is_whole_and_offline(whole):
     with open(whole["REPORT"], encoding="utf-8") as file:
         html = file.read()
-    assert html.count("<svg") == 4
+    assert html.count("<figure") == 5
     assert not re.search(r'(src|href)="(?!#|data:)', html)
     assert "no grades for health, housing, stream, park, water" in html
     assert column(whole["OUTPUT"], "pipe_id")[column(whole["OUTPUT"], "risk_rank").index(1)] in html
@@ -102,7 +115,7 @@ def test_a_plain_table_with_hostile_text_and_no_context(tmp_path):
     )
     assert column(result["OUTPUT"], "risk_rank")[:2] == [1, 21]
     assert any("no consequence criterion" in text for text in log.warnings)
-    html = report.read_text("utf-8")
+    html = without_own_script(report.read_text("utf-8"))
     assert "<script" not in html.lower() and "&lt;script&gt;" in html
 
 
