@@ -33,13 +33,15 @@ class Applied:
     @classmethod
     def read(cls, model: SavedModel, pipes: Table, given: MainFields) -> Applied:
         names = _find_fields(pipes, model.fields, given)
-        mains, ids = (
-            inventory.read_mains(pipes, names, float(np.median(model.km))),
-            inventory.read_ids(pipes, names),
-        )
+        ids = inventory.read_ids(pipes, names)
+        rows = model.rows_of(ids, inventory.read_laid(pipes, names))
+        # A result saved as a table has lost the lines that were measured.
+        trained_km = np.where(rows >= 0, model.km[rows], np.nan)
+        mains = inventory.read_mains(pipes, names, 1000 * float(np.median(model.km)), 1000 * trained_km)
+        rows = np.where(np.isclose(mains.km, trained_km, rtol=0.02, atol=1e-4), rows, -1)
         mains = inventory.with_model_factors(mains, pipes, model.forecaster.inputs)
         inventory.warn_of_undated(mains, pipes)
-        return cls(model, pipes, mains, ids, model.forecaster.code(mains), model.rows_of(mains, ids))
+        return cls(model, pipes, mains, ids, model.forecaster.code(mains), rows)
 
     @property
     def history(self) -> History | None:

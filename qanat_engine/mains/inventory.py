@@ -37,17 +37,19 @@ class MainFields:
     retired: str | None = None
 
 
-def read_mains(pipes: Table, fields: MainFields, usual_length_m: float | None = None) -> Mains:
-    """The mains without their factors. Unknown lengths are `usual_length_m`, or else the median."""
+def read_mains(
+    pipes: Table, fields: MainFields, usual_length_m: float | None = None, known_m: np.ndarray | None = None
+) -> Mains:
+    """The mains without their factors. Unknown lengths are `known_m`, else `usual_length_m` or the median."""
     if len(pipes) == 0:
         raise InputError(
             tr("Layer “{layer}” has no features. Check its filter or selection.", layer=pipes.name)
         )
     centres = shapely.centroid(pipes.geometries)
     xy = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
-    laid = pipes.years(fields.installed) if fields.installed else np.full(len(pipes), np.nan)
+    laid = read_laid(pipes, fields)
     return Mains(
-        km=_lengths_m(pipes, fields, usual_length_m) / 1000,
+        km=_lengths_m(pipes, fields, usual_length_m, known_m) / 1000,
         laid=laid,
         xy=xy if np.isfinite(xy).any() else None,
         streets=pipes.categories(fields.street) if fields.street else None,
@@ -79,17 +81,25 @@ def diameter_field(pipes: Table) -> str | None:
     return name
 
 
+def read_laid(pipes: Table, fields: MainFields) -> np.ndarray:
+    return pipes.years(fields.installed) if fields.installed else np.full(len(pipes), np.nan)
+
+
 def read_ids(pipes: Table, fields: MainFields) -> np.ndarray:
     return pipes.ids(fields.id) if fields.id else np.full(len(pipes), None)
 
 
-def _lengths_m(pipes: Table, fields: MainFields, usual: float | None) -> np.ndarray:
+def _lengths_m(
+    pipes: Table, fields: MainFields, usual: float | None, known_m: np.ndarray | None
+) -> np.ndarray:
     drawn = np.where(shapely.get_dimensions(pipes.geometries) == 1, shapely.length(pipes.geometries), np.nan)
     lengths = drawn
     if fields.length:
         stated = pipes.lengths_m(fields.length, fields.length_unit)
         _compare_lengths(pipes, fields.length, stated, drawn)
         lengths = np.where(stated > 0, stated, drawn)
+    if known_m is not None:
+        lengths = np.where(lengths > 0, lengths, known_m)
     known = lengths > 0
     usual = usual or (float(np.median(lengths[known])) if known.any() else NOMINAL_LENGTH_M)
     if not known.all():

@@ -76,7 +76,9 @@ def fit_level(totals: Totals) -> Level:
     origins = np.arange(WINDOWS[-1] + 1, len(totals) - 2)
     window, wander = windows[0], 0.0
     if len(origins):
-        misses = np.array([[_miss(totals, origin, size) for origin in origins] for size in windows]) ** 2
+        misses = (
+            np.array([[_miss(totals, origin, size) for origin in origins.tolist()] for size in windows]) ** 2
+        )
         weights = (1 - _FADING) ** (origins[-1] - origins)
         weights /= weights.sum()
         excess = misses - misses[(misses @ weights).argmin()]

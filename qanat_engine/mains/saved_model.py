@@ -105,13 +105,11 @@ class SavedModel:
             trust,
         )
 
-    def rows_of(self, mains: Mains, ids: np.ndarray) -> np.ndarray:
+    def rows_of(self, ids: np.ndarray, laid: np.ndarray) -> np.ndarray:
         """Each main's row here, or -1. An id is not enough: another town or a relaid main can share it."""
         positions = {key: row for row, key in enumerate(_keys(self.ids)) if key[0] is not None}
-        rows = np.array([positions.get(key, -1) for key in _keys(ids)])
-        same_date = np.isclose(mains.laid, self.laid[rows], rtol=0, atol=0.999, equal_nan=True)
-        known = (rows >= 0) & same_date & np.isclose(mains.km, self.km[rows], rtol=0.02, atol=1e-4)
-        return np.where(known, rows, -1)
+        rows = np.array([positions.get(key, -1) for key in _keys(ids)], dtype=int)
+        return np.where(np.isclose(laid, self.laid[rows], rtol=0, atol=0.999, equal_nan=True), rows, -1)
 
     def recall(self, rows: np.ndarray, feedback: Feedback) -> Memory:
         known, memory = rows >= 0, self.forecaster.blank_memory(len(rows))

@@ -45,9 +45,7 @@ class Strategy(Request):
     depth_field: str | None = p.field(
         msg("Depth (m), if the costs go by depth"), optional=True, advanced=True
     )
-    length_field: str | None = p.field(
-        msg("Length (else the line is measured)"), likely=["length"], optional=True
-    )
+    length_field: str | None = p.field(msg("Length (else the line is measured)"), optional=True)
     length_unit: p.Choice[str] = p.length_unit(msg("Unit of the length"))
     costs: p.OptionalLayer = p.layer(
         msg("Table of costs per metre"),

@@ -58,5 +58,7 @@ def _at_level_of(history: History, applied: Applied, rates: np.ndarray) -> Forec
     trained, new_main = forecaster.projection, forecaster.new_main
     if trained is None or new_main is None:
         return forecaster
+    if not history.breaks.any():
+        return replace(forecaster, projection=replace(trained, start=history.end))
     course = Projection.fit(trained.ageing, mains, coded, history, new_main.plain_rates(coded))
     return replace(forecaster, projection=course.levelled(mains, coded, history, rates, trained.factor))

@@ -50,7 +50,7 @@ def run(request: Timing, feedback: Feedback) -> Result:
     # A run that gives neither a model nor a table takes the study's ages at exactly the prices typed.
     priced = own if request.model or request.costs is not None else request
     prices.warn_of_study_prices(priced, feedback)
-    costs, result, economic, ids = prices.study_costs(priced), Result(), None, None
+    costs, result, economic, ids = prices.study_costs(priced), Result(), None, np.empty(0)
     trust = None
     if pipes is None:
         advice = [advise(Material(name, line), costs) for name, line in typed.items()]

@@ -29,7 +29,8 @@ def add_ageing(report: Report, fit: Fit) -> None:
     mains = training.mains
     if projection is None or np.isnan(mains.laid).all():
         return
-    ageing, rows = projection.ageing, []
+    ageing = projection.ageing
+    rows: list[list[Any]] = []
     names = [] if ageing.column is None else training.inputs[ageing.column].categories or []
     classes, ages = ageing.classes(training.coded), ageing.ages(mains.laid, projection.start)
     for code, name in enumerate([*names, tr("Other mains") if names else tr("All mains")]):

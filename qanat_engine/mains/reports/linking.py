@@ -47,10 +47,10 @@ def linking_report(
     )
     words = [meanings[note][1] for note in notes]
     story = {tr("Main"): linked, tr("Distance to the main (m)"): distances, tr("Meaning"): words}
-    if figure := maps.class_map(
+    if drawn := maps.class_map(
         breaks.geometries, grades, labels, names=[*map(str, breaks.feature_ids)], story=story
     ):
-        report.figure(figure, lead=True)
+        report.figure(drawn, lead=True)
     near = distances[distances <= tolerance]
     if len(near) and tolerance > 0:
         figure, axes = charts.new_figure(height=2.6)

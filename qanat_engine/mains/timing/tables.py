@@ -38,11 +38,8 @@ def pipe_fields(
     ages[:, ~stock.in_service], notes[:, ~stock.in_service] = np.nan, "retired"
     years = np.floor(stock.laid + ages)
     leak_due = (ages[0] == 0) | (years[0] <= now)
-    econ_years, econ_notes, prices = (
-        np.full(count, np.nan),
-        np.full(count, "no forecast", dtype=object),
-        np.nan,
-    )
+    econ_years, prices = np.full((2, count), np.nan)
+    econ_notes = np.full(count, "no forecast", dtype=object)
     if economic:
         econ_years, econ_notes, prices = economic.first_year + economic.waits, economic.notes, economic.costs
         # A thin main is no cheaper to listen to than its length says.

@@ -169,6 +169,14 @@ def test_numbered_zones_are_classes():
     assert rates[1] / rates[[0, 2]].mean() == pytest.approx(3, rel=0.25)
 
 
+def test_lengths_that_the_layer_lost_come_from_the_model(ageing):
+    """Ten of the mains are strangers, and get the usual 500 m."""
+    mains = MAINS.drop(columns="length").assign(id=MAINS.id.where(MAINS.index >= 10, "X"))
+    outcome = api.applybreakrate(mains, model=ageing[1])
+    assert outcome.frame.exp_breaks[10:].tolist() == pytest.approx(ageing[0].frame.exp_breaks[10:].tolist())
+    assert any("10 of 600 mains have no length and were taken as 500 m" in text for text in outcome.warnings)
+
+
 def test_a_model_on_other_mains_is_untested(ageing):
     assert api.applybreakrate(MAINS.assign(id="X" + MAINS.id), model=ageing[1]).values["TRUST"] == "untested"
 
