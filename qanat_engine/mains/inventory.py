@@ -82,7 +82,7 @@ def diameter_field(pipes: Table) -> str | None:
 
 
 def read_laid(pipes: Table, fields: MainFields) -> np.ndarray:
-    return pipes.years(fields.installed) if fields.installed else np.full(len(pipes), np.nan)
+    return pipes.years(fields.installed, of_laying=True) if fields.installed else np.full(len(pipes), np.nan)
 
 
 def read_ids(pipes: Table, fields: MainFields) -> np.ndarray:
