@@ -27,6 +27,7 @@ from .presenting.presentation import Presentation
 from .presenting.styles import Style
 from .reading.opening import Opener
 from .reading.origins import find_origin
+from .reading.points import as_points
 from .reading.projection import LocalFrame
 from .reading.sources import Source
 from .values import Values
@@ -180,13 +181,17 @@ class Run(Values):
 
     def _table(self, request: Request, name: str) -> dict[str, Any]:
         source, use = self.source(name.upper()), request.geometry(name)
-        measure = use == "needed" or (use == "wanted" and self._can_measure(source))
+        shapes, drawn = source, source.wkb_type != QgsWkbTypes.Type.NoGeometry
+        if fields := request.point_fields(name, source.fields.names(), drawn):
+            beside = self.source(request.layers()[1].upper())
+            shapes = as_points(source, fields, self.crs("CRS"), beside.crs, self.warn)
+        measure = use == "needed" or (use == "wanted" and self._can_measure(shapes))
         table = {
             "name": source.name,
             "columns": source.columns(request.columns(name, source.fields.names())),
             "feature_ids": source.feature_ids(),
             "decimal_mark": source.decimal_mark,
-            "geometries": self._frame.hex_wkb(source) if measure else None,
+            "geometries": self._frame.hex_wkb(shapes) if measure else None,
         }
         if use == "as drawn":
             table["geometries"] = self._frame.hex_wkb_in(source, self.crs("CRS"))

@@ -106,6 +106,10 @@ class Request:
         """Override it for fields of the input that the job finds by their names."""
         return False
 
+    def point_fields(self, layer: str, present: Sequence[str], drawn: bool) -> tuple[str, str] | None:
+        """Override it for a layer that may be placed by X and Y, in `crs` or beside the next layer given."""
+        return None
+
     def located_files(
         self, values: Mapping[str, Any], to_input: Callable[[float, float], Sequence[float]], in_degrees: bool
     ) -> dict[str, str]:

@@ -11,7 +11,7 @@ import shapely
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
-from qanat_engine.reading import placement
+from qanat_engine.reading import coordinates, placement
 from qanat_engine.reading.table import Table
 from qanat_engine.request import Request
 from qanat_engine.translation import tr
@@ -42,11 +42,27 @@ class Frames:
         columns = {
             field: _cells(frame[labels[find(field)]]) for field in self._request.columns(name, [*labels])
         }
+        if fields := self._request.point_fields(name, [*labels], len(labels) < len(frame.columns)):
+            frame = self._as_points(name, fields, [frame[labels[find(field)]] for field in fields])
         numbered = pd.api.types.is_integer_dtype(frame.index) and frame.index.is_unique
         rows = frame.index.tolist() if numbered else range(len(frame))
         return Table(
             name, columns, geometries=self._shapes(name, frame), feature_ids=rows, feedback=self._feedback
         )
+
+    def _as_points(self, name: str, fields: tuple[str, str], columns: list[pd.Series]) -> Any:
+        crs, beside = getattr(self._request, "crs", ""), crs_of(self.given[self._request.layers()[1]])
+        if beside is None:
+            return columns[0].to_frame()
+        import geopandas
+
+        xs, ys = map(_cells, columns)
+        points = coordinates.read_points(name, fields, xs, ys, self._feedback.warn)
+        crs = crs or (
+            beside if coordinates.fit_beside(name, points, beside.is_geographic) else coordinates.DEGREES
+        )
+        shapes = [point and shapely.Point(point) for point in points]
+        return geopandas.GeoDataFrame(geometry=shapes, crs=crs, index=columns[0].index)
 
     def _shapes(self, name: str, frame: Any) -> np.ndarray | None:
         use = self._request.geometry(name)

@@ -138,7 +138,7 @@ def _evidence(totals: Totals) -> tuple[float, float]:
     ageing = float(times @ np.log(totals.aged / totals.flat) / (times @ times))
     slope, variance = _slope(times, totals.breaks, totals.flat)
     beyond = slope - max(min(slope, ageing), 0)
-    doubt = (4 if beyond > 0 else 1) * variance
+    doubt = 4 * variance
     trend = beyond - doubt / beyond if beyond**2 > doubt else 0.0
     return ageing * (slope - ageing / 2) / variance, min(max(trend, -_STEEPEST_TREND), _STEEPEST_TREND)
 

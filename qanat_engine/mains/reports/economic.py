@@ -12,7 +12,7 @@ from qanat_engine.mains.timing.economic import REACH_YEARS, EconomicYears
 from qanat_engine.reporting import Report, maps
 from qanat_engine.reporting.money import money_text
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 _LISTED, _MARKED = 20, 5
 _PERIOD_ENDS = np.array([0, 10, 30, REACH_YEARS - 1])
@@ -97,7 +97,7 @@ def _summarise(
         action += " " + tr("Searching for leaks does not pay at these prices.")
     if trust.level == "none":
         action = tr("Do not choose mains by these years until the break forecast passes its test.")
-    report.summary(found=found, action=action, cost=" ".join(cost), trust=trust.sentence())
+    report.summary(found=found, action=action, cost=" ".join(cost), trust=trust_sentence(trust))
 
 
 def _list_mains(report: Report, findings: Findings, rows: np.ndarray, currency: str) -> None:

@@ -16,7 +16,7 @@ from qanat_engine.mains.record_years import year_label
 from qanat_engine.mains.scoring import capture
 from qanat_engine.reporting import Report, charts, maps
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 _LISTED = 20
 _MARKED = 5
@@ -66,7 +66,7 @@ def add_totals(report: Report, outlook: Outlook, trust: Trust) -> None:
         action = tr(
             "Do not choose mains by this forecast. Add diameter, material, zone or street, and run it again."
         )
-    report.summary(found=found, action=action, trust=trust.sentence())
+    report.summary(found=found, action=action, trust=trust_sentence(trust))
     report.facts(
         {
             tr("Mains"): len(km),

@@ -16,7 +16,7 @@ from qanat_engine.mains.timing.sensitivity import FIGURES, sensitivity
 from qanat_engine.reporting import Report, charts
 from qanat_engine.reporting.money import money_text
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 _MOST_DETAILED = 12
 _MOST_SUMMARISED = 4
@@ -76,7 +76,7 @@ def _summarise_ages(report: Report, advice: list[Advice], trust: Trust | None) -
         action=tr(
             "For each main's own year of renewal, run this again with a break-rate model or a break log."
         ),
-        trust=(trust or Trust("untested")).sentence(),
+        trust=trust_sentence(trust),
     )
 
 

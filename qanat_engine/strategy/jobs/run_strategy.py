@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
+from qanat_engine import saved
+from qanat_engine.condition.storage import FORMAT as SEWERS_FORMAT
 from qanat_engine.errors import InputError, LimitError
 from qanat_engine.feedback import Feedback
+from qanat_engine.mains.saved_model import FORMAT as MAINS_FORMAT
 from qanat_engine.reading.typed import typed_numbers
 from qanat_engine.results import Column, Result, ResultTable
+from qanat_engine.strategy.mains import read_mains
 from qanat_engine.strategy.network import Network
 from qanat_engine.strategy.pricing import renewal_costs
 from qanat_engine.strategy.requests import Strategy
 from qanat_engine.strategy.scenarios import Scenario, compare
+from qanat_engine.strategy.sewers import read_sewers
 from qanat_engine.translation import tr, translated
 from qanat_engine.trust import Trust, read_trust
 
@@ -23,7 +28,6 @@ def run(request: Strategy, feedback: Feedback) -> Result:
     network = _read_network(request, feedback)
     costs = renewal_costs(request, network, feedback)
     trust = network.trust & (read_trust(request.input) or Trust()) & Trust(doubts=tuple(feedback.doubts))
-    feedback.doubts.clear()  # The verdict stands before them.
     trust.announce(feedback)
     if small := [budget for budget in budgets if 0 < budget < np.median(costs) / 10]:
         feedback.warn(
@@ -68,11 +72,17 @@ def _budgets(text: str) -> list[float]:
 
 
 def _read_network(request: Strategy, feedback: Feedback) -> Network:
-
     feedback.progress(0, tr("Reading the pipes and the model"))
-    from qanat_engine.strategy.mains import read_mains
-
-    return read_mains(request, feedback)
+    readers = {MAINS_FORMAT: read_mains, SEWERS_FORMAT: read_sewers}
+    if (kind := saved.format_of(request.model)) not in readers:
+        raise InputError(
+            tr(
+                "The file {path} is not a model of break rates or of condition. Choose the model that one of "
+                "those two forecasts saved.",
+                path=request.model,
+            )
+        )
+    return readers[kind](request, feedback)
 
 
 def _table(scenarios: list[Scenario], network: Network, trust: Trust) -> ResultTable:

@@ -14,7 +14,7 @@ from qanat_engine.strategy.network import Network
 from qanat_engine.strategy.scenarios import Comparison, Scenario
 from qanat_engine.strategy.simulation import LEAST_LIFE_YEARS
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 _COLOURS = (charts.ORANGE, charts.GREEN, charts.PURPLE, charts.SKY, charts.GREY)
 _LONGEST_LIFE_YEARS = 150
@@ -136,7 +136,7 @@ def _summarise(report: Report, comparison: Comparison, words: _Words, trust: Tru
         )
     if trust.level == "none":
         action = tr("Do not set a budget by these figures until the forecast passes its test.")
-    report.summary(found=f"{lead} {course}", action=action, cost=cost.strip(), trust=trust.sentence())
+    report.summary(found=f"{lead} {course}", action=action, cost=cost.strip(), trust=trust_sentence(trust))
 
 
 def _chart(scenarios: list[Scenario], steady: Scenario | None, words: _Words) -> Any:

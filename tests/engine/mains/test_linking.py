@@ -1,7 +1,11 @@
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
+from support.generated_mains import CASES as FILES
 
+from qanat_engine import api
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.mains.jobs.linkbreaks import linkbreaks
@@ -70,6 +74,29 @@ def test_the_report_lists_doubtful_breaks_as_text():
     report = link((50, 40), main="<u>3", report=True).files["REPORT"]
     assert "&lt;u&gt;3" in report
     assert "<u>3" not in report
+
+
+def test_breaks_are_placed_by_geometry_by_x_and_y_or_by_degrees():
+    mains, point = (gpd.read_file(FILES / f"twin_{name}.geojson") for name in ("mains", "breaks"))
+    east, north = point.to_crs(4326).get_coordinates().iloc[0]
+    degrees = {
+        "Latitude": [f"{north:.8f}".replace(".", ","), 0, "north"],
+        "LONGITUDE": [east, 0, 1],
+        "date": 2010,
+    }
+    named = pd.DataFrame({"e": ["540 050,0"], "n": ["4,810,002"], "date": 2010})
+    for breaks, pipes, options in (
+        (point, mains, {}),
+        (pd.read_csv(FILES / "xy_breaks.csv"), mains, {}),
+        (named, mains.to_crs(4326), {"x_field": "e", "y_field": "n", "crs": "EPSG:26917"}),
+        (pd.DataFrame(degrees), mains, {}),
+    ):
+        outcome = api.linkbreaks(breaks, pipes=pipes, id_field="id", **options)
+        assert outcome.frame.loc[0, ["pipe_id", "dist_m"]].tolist() == ["old", pytest.approx(2, abs=0.01)]
+    assert outcome.frame.link_note.tolist() == ["dates", *["unmatched, no point"] * 2]
+    assert "1 rows have no readable point" in outcome.warnings[0]
+    with pytest.raises(InputError, match="not degrees. Choose their coordinate system"):
+        api.linkbreaks(named, pipes=mains.to_crs(4326), id_field="id", x_field="e", y_field="n")
 
 
 def test_half_a_pair_of_fields_is_refused():

@@ -3,9 +3,11 @@ import datetime
 
 import pytest
 from qgis.core import QgsProcessingException
+from support.checkout import ROOT
 from support.qgis_app import Log, column, memory_layer, open_layer, run
 from support.real_data import real_data
 
+CASES = ROOT / "tests" / "support" / "mains_cases"
 FACTORS = ["diameter", "material", "pressure"]
 
 
@@ -56,6 +58,14 @@ def test_the_tolerance_is_in_true_metres_across_two_crs():
     assert column(output, "pipe_id") == ["7", None]
     assert column(output, "dist_m") == [pytest.approx(50.04, abs=0.1), None]
     assert column(output, "link_note") == ["nearest", "unmatched"]
+
+
+def test_a_table_is_placed_by_its_x_and_y_and_linked_to_the_main_of_its_day():
+    result = run(
+        "linkbreaks", INPUT=CASES / "xy_breaks.csv", PIPES=CASES / "twin_mains.geojson", ID_FIELD="id"
+    )
+    assert column(result["OUTPUT"], "pipe_id") == ["old"]
+    assert column(result["OUTPUT"], "dist_m") == [pytest.approx(2, abs=0.01)]
 
 
 def test_the_forecast_beats_chance_and_keeps_every_main(town, forecast):
