@@ -17,6 +17,7 @@ _WORDS = {
     "time": "date dt dte year yr yyyy datum jahr jaar annee an ano anno fecha تاریخ سال",
     "laid": "laid lay laying installed installation install instal instl inst built build blt constructed "
     "construction construct constr const cons commissioned inservice bau einbau verlege verlegung aanleg "
+    "placed placement asbuilt vintage commission herstellung herstellungs inbetriebnahme bauj bj "
     "pose instalacion نصب اجرا احداث ساخت",
     "material": "material materials mater matl mat mtl materiaal materiau matiere werkstoff materialart جنس",
     "diameter": "diameter diametre diametro diam dia durchmesser nennweite قطر",
@@ -51,7 +52,7 @@ _WORDS = {
     "sort": "type typ desc description",
     "other": "by cost price source src status method contractor company drawing dwg plan project "
     "accuracy flag created create edit edited update updated modified upgraded break breaks repair "
-    "incident warranty road "
+    "required incident warranty road "
     "street zone valve hydrant service lateral joint bedding backfill wall global object parent age life "
     "remaining north south east west access per rate count جغرافیایی",
 }
@@ -66,7 +67,7 @@ _ROLES = {
     "depth": (["depth", "depth up", "depth down", "cover"], "pipe cover invert"),
     "inspected": (["inspected time", "grade time", "inspected"], "pipe"),
     "grade": (["grade"], "pipe rating inspected"),
-    "lined": (["lined time"], "pipe"),
+    "lined": (["lined time", "lined"], "pipe"),
     "retired": (["retired time"], "pipe asset"),
     "from_node": (["up node", "up id"], "id number"),
     "to_node": (["down node", "dn node", "down id"], "id number"),
@@ -100,7 +101,7 @@ def likely_fields(likely: Sequence[str], fields: Iterable[str]) -> list[str]:
         if best is None:
             continue
         rivals = [field for field in named if has_role(role, field)]
-        # A bare “year” or “id” gives way to a name that says more, such as INSTALL_YEAR.
+        # A bare “year”, “id” or “lined” gives way to a name that says more, such as INSTALL_YEAR.
         if not rivals:
             found.append(best)
         elif _is_vague(rivals[0]) and best not in named:
@@ -124,12 +125,12 @@ def is_row_id(field: str) -> bool:
 
 
 def _is_vague(field: str) -> bool:
-    return _meanings(field) in (("time",), ("id",))
+    return _meanings(field) in (("time",), ("id",), ("lined",))
 
 
 def _misfit(role: str, field: str) -> tuple[int, int, int] | None:
     """The lower the likelier; None where the name says something else."""
-    if fold(field) == fold(role):
+    if fold(field) == fold(role) and not _is_vague(field):
         return -1, 0, 0
     meanings = _meanings(field)
     forms, beside = _ROLES[role]
