@@ -11,6 +11,7 @@ from qanat_engine.actions.requests import Actions
 from qanat_engine.api.calling import analysis
 from qanat_engine.api.calling import show_progress as show_progress
 from qanat_engine.api.outcome import Outcome as Outcome
+from qanat_engine.cctv.requests import ImportCctv
 from qanat_engine.condition.requests import Condition
 from qanat_engine.consequence.requests import Ahp, AttributeGrade, Cof, Proximity, RoadGrade
 from qanat_engine.data_check.requests import CheckData
@@ -28,6 +29,7 @@ from qanat_engine.town.requests import SampleData
 
 checkdata = analysis(CheckData)
 sampledata = analysis(SampleData)
+importcctv = analysis(ImportCctv)
 
 applypof = analysis(ApplyPof)
 condition = analysis(Condition)

@@ -1,0 +1,1 @@
+"""CCTV surveys, from the exchange files that contractors deliver."""
