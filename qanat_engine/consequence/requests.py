@@ -9,8 +9,8 @@ from ..request import Request
 from ..translation import msg
 
 _CLASSES_HELP = msg(
-    "Separate the classes with commas. With all three lists empty, common English names such as "
-    "arterial, collector and local are recognised."
+    "Separate the classes with commas. With all three lists empty, those of OpenStreetMap and the usual "
+    "English, French, German and Persian lists are recognised."
 )
 
 
@@ -133,6 +133,10 @@ class AttributeGrade(Request):
             "With the breaks 250,400,600 a pipe is graded low from 250, medium from 400 and high from 600. "
             "Without breaks, the quartiles are used. A pipe with no value gets no grade."
         ),
+        msg(
+            "For a field of classes, such as land use, list the classes that are high, medium and low. Words "
+            "such as “high” and the usual road classes need no list."
+        ),
     )
 
     input: p.Layer = p.layer(msg("Pipes"))
@@ -155,6 +159,9 @@ class AttributeGrade(Request):
             "missing, and depths may be negative."
         ),
     )
+    high: str = p.text(msg("Classes graded high"), optional=True)
+    medium: str = p.text(msg("Classes graded medium"), optional=True)
+    low: str = p.text(msg("Classes graded low"), optional=True)
     low_is_worse: bool = p.switch(msg("Low values are worse"), advanced=True)
     output: p.Output = p.output_layer(msg("Graded pipes"))
 
@@ -165,8 +172,9 @@ class Ahp(Request):
     HELP = (
         msg(
             "Turns judgements such as “depth matters three times as much as the road” into weights. The "
-            "table has a column named criterion, then a column per criterion. A cell says how much more its "
-            "row matters than its column, from 1/9 to 9. One cell of each pair is enough."
+            "table has a column that names the criteria, then a column per criterion. A cell says how much "
+            "more its row matters than its column, from 1/9 to 9. One cell of each pair is enough. Sums and "
+            "weights beside them are left alone."
         ),
         msg(
             "For several experts, put their tables under one another, with or without a column named expert. "

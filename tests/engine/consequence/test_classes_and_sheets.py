@@ -1,8 +1,10 @@
 import csv
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from qanat_engine import api
 from qanat_engine.consequence.grading import grade_texts
 from qanat_engine.consequence.road_classes import road_grade
 from qanat_engine.consequence.weights import from_judgements, from_table
@@ -90,3 +92,12 @@ def test_fractions_that_became_dates_are_named(cell):
 
 def test_a_table_of_weights_may_have_other_headers_and_a_total():
     assert from_table(sheet("Factor,Gewicht|a,60|b,40|Total,100")).weights == {"a": 0.6, "b": 0.4}
+
+
+def test_attributegrade_takes_words_and_numbered_classes():
+    pipes = pd.DataFrame({"risk": ["High", "low"], "zone": [7, 2]})
+    assert api.attributegrade(pipes, field="risk", name="a").frame[["a_h", "a_l"]].values.tolist() == [
+        [10, 0],
+        [0, 10],
+    ]
+    assert api.attributegrade(pipes, field="zone", name="a", high="2", low="7").frame.a_h.tolist() == [0, 10]
