@@ -34,6 +34,7 @@ _PAGES = {
     "start": "walkthrough.md",
     "setup": "install.md",
     "checkdata": "data.md",
+    "importcctv": "cctv.md",
     "sewers": "probability.md",
     "sewerrisk": "sewer-risk.md",
     "consequence": "consequence.md",

@@ -35,6 +35,7 @@ PEOPLE = {"POPULATION": "town:population", "PEOPLE_FIELD": "people"}
 CASES = {
     "sampledata": {"PIPES": PIPES},
     "checkdata": {"INPUT": "town:mains"},
+    "importcctv": {"FILES": ["file:cctv_survey.xml"]},
     # Sewers
     "inspections": {"INPUT": "town:sewers", **SURVEY},
     "pof": {"INPUT": "@inspections", **FACTORS, "MODEL": "new:pof.json"},

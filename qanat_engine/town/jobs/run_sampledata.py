@@ -18,6 +18,7 @@ from qanat_engine.translation import tr
 PARTS = (
     "sewers",
     "inspections",
+    "exchange",
     "surroundings",
     "plants",
     "mains",

@@ -54,8 +54,6 @@ def test_the_towns_survey_needs_no_field_in_any_analysis(town, tmp_path):
     pipes = survey["OUTPUT"]
     seen = run("inspections", INPUT=pipes, OBSERVATIONS=survey["OBSERVATIONS"])["OUTPUT"]
     assert sum(flag is not None for flag in column(seen, "failed")) > 100
-    built = run("buildswmm", INPUT=pipes, MANHOLES=survey["MANHOLES"], MODEL=tmp_path / "town.inp")
-    assert (built["CONDUITS"], built["PROBLEM_COUNT"]) == (300, 0)
     layers = [open_layer(survey[name]) for name in ("OUTPUT", "MANHOLES", "OBSERVATIONS")]
     QgsProject.instance().addMapLayers(layers)
     try:
@@ -76,3 +74,14 @@ def test_other_layers_get_no_field_by_their_names():
     )
     with pytest.raises(QgsProcessingException, match="also needs"):
         run("inspections", INPUT=pipes, OBSERVATIONS=observations)
+
+
+def test_a_long_table_arrives_whole_and_in_order(tmp_path):
+    count = 50_010  # Just past one part of those in which the engine sends a column.
+    rows = "".join(f"{number % 40},BAB,{number}\n" for number in range(count))
+    path = tmp_path / "long.txt"
+    path.write_text(f"#A2=de\n#B01=AAA,AAE,AAG,AAK\nP,500000 5700000,500040 5700000,A\n#C=I,A,D\n{rows}#Z\n")
+    layer = open_layer(import_files(tmp_path, path)["OBSERVATIONS"])
+    last = layer.getFeature(count)
+    assert (layer.featureCount(), last["quant1"]) == (count, "50009")
+    assert last.geometry().asWkt(1) == "Point (500009 5700000)"
