@@ -18,7 +18,8 @@ from resilience_support import EXAMPLE3_CANDIDATES, example3_table, looped_model
 
 from qanat_engine.feedback import Feedback
 from qanat_engine.resilience.outcome import Outcome
-from qanat_engine.resilience.running.simulator import Computing, method_name, open_simulator
+from qanat_engine.resilience.running.assumptions import method_name
+from qanat_engine.resilience.running.simulator import Computing, open_simulator
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.inp import read_model
 from qanat_engine.resilience.swmm.network import Network

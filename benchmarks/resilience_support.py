@@ -48,3 +48,17 @@ def looped_model(side: int = 4) -> str:
         *(f"n{r}{c} FLOW {rng.uniform(2, 6):.2f}" for r, c in cells),
     ]
     return "\n".join(lines) + "\n"
+
+
+def looped_catchments(side: int = 4) -> str:
+    """A quarter of a hectare of roofs at each manhole of the grid, and a weir near its outlet."""
+    names = [f"n{row}{column}" for row in range(side) for column in range(side)]
+    lines = [
+        "[RAINGAGES]\ngauge INTENSITY 1:00 1 TIMESERIES none\n[TIMESERIES]\nnone 0 0\n[SUBCATCHMENTS]",
+        *(f"roofs_{name} gauge {name} 0.25 100 50 1 0" for name in names),
+        "[SUBAREAS]",
+        *(f"roofs_{name} 0.015 0.1 1 3 25 OUTLET" for name in names),
+        f"[OUTFALLS]\nriver 10 FREE\n[WEIRS]\nweir {names[-side - 2]} river TRANSVERSE 0.8 1.84",
+        "[XSECTIONS]\nweir RECT_OPEN 0.5 0.3 0 0",
+    ]
+    return "\n".join(lines) + "\n"

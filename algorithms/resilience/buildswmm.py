@@ -9,8 +9,15 @@ class Algorithm(QanatAlgorithm[BuildSwmm]):
 
     def looks(self, request: BuildSwmm) -> Looks:
         groups = {
-            tr("Value assumed"): ("duplicate_id", "no_diameter", "no_ground", "no_invert", "low_ground"),
-            tr("Wrong direction"): ("reversed", "uphill"),
+            tr("Value assumed"): (
+                "duplicate_id",
+                "no_diameter",
+                "no_ground",
+                "no_invert",
+                "low_ground",
+                "high_invert",
+            ),
+            tr("Wrong direction"): ("reversed", "uphill", "low_point"),
             tr("Doubtful connection"): ("gap", "no_manhole", "side_join", "unknown_node", "guessed_outfall"),
             tr("Left out"): ("no_outfall", "no_geometry", "no_pipe", "same_node"),
         }

@@ -4,12 +4,14 @@ from ...qanat_engine.resilience.requests import Criticality
 from ...qanat_engine.translation import tr
 
 _CUTS = (0, 10, 50, 250)
+_SHOWN = {"added": "added_m3", "spill": "spill_m3"}
 
 
 class Algorithm(QanatAlgorithm[Criticality]):
     REQUEST = Criticality
 
     def looks(self, request: Criticality) -> Looks:
-        labels = [tr("No flood"), *(tr("Up to {volume:g} m³", volume=cut) for cut in _CUTS[1:])]
-        style = styles.ranges("flood_m3", _CUTS, [*labels, tr("Over {volume:g} m³", volume=_CUTS[-1])])
-        return {"OUTPUT": style, "FLOODS": styles.graduated("flood_m3")}
+        labels = [tr("No flood or spill"), *(tr("Up to {volume:g} m³", volume=cut) for cut in _CUTS[1:])]
+        labels.append(tr("Over {volume:g} m³", volume=_CUTS[-1]))
+        style = styles.ranges(_SHOWN.get(request.rank_by, "lost_m3"), _CUTS, labels)
+        return {"OUTPUT": style, "PUMP_RESULTS": style, "FLOODS": styles.graduated("flood_m3")}

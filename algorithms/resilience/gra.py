@@ -11,10 +11,9 @@ class Algorithm(QanatAlgorithm[Gra]):
     REQUEST = Gra
 
     def looks(self, request: Gra) -> Looks:
-        labels = [
-            tr("{shares} of the worst scenarios", shares=f"{low}–{low + 25}%") for low in (0, 25, 50, 75)
-        ]
-        style = styles.ranges("worst_frac", [0.25, 0.5, 0.75], labels, tr("Not a candidate"))
+        shares = ("< 2%", "2–10%", "10–25%", "> 25%")
+        labels = [tr("{share} of the harm", share=share) for share in shares]
+        style = styles.ranges("blame", [0.02, 0.1, 0.25], labels, tr("Not a candidate"))
         return {"OUTPUT": style}
 
     def analyse(self, run: Run, request: Gra) -> None:

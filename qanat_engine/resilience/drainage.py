@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import networkx as nx
 import numpy as np
@@ -48,11 +48,14 @@ class Drainage:
         reaches = np.array(matrix, dtype=bool)
         return reaches & ~reaches.T
 
-    def routes(self, links: Sequence[int]) -> Routes:
-        network, baseline = self._network, self._baseline
+    def routes(self, assets: Sequence[int]) -> Routes:
+        """A pump station takes the route of its busiest pump."""
+        network, baseline, volumes = self._network, self._baseline, np.abs(self._baseline.link_volumes)
+        members = [list(network.links_of([asset])) for asset in assets]
+        links = [max(group, key=volumes.__getitem__) for group in members]
         uphill = nx.DiGraph()
         uphill.add_nodes_from(range(len(network.nodes)))
-        chosen = set(links)
+        chosen = set(network.links_of(assets))
         uphill.add_edges_from((network.other_end(k, n), n) for k, n in self._from.items() if k not in chosen)
         uphill.add_edges_from(
             (-1, node) for node, row in enumerate(network.nodes) if row.section == "OUTFALLS"
@@ -64,19 +67,20 @@ class Drainage:
         drains_by, group_of = np.unique(reaches[:-1], axis=0, return_inverse=True)
         return Routes(
             downstream=self.downstream(links),
-            shares=np.abs(baseline.link_volumes[list(links)]) / baseline.inflow_m3,
+            shares=np.array([volumes[group].sum() for group in members]) / baseline.inflow_m3,
             onward=reaches[[network.other_end(link, start) for link, start in zip(links, starts)]],
             drains_by=drains_by,
             loads=np.bincount(group_of.ravel(), baseline.node_loads) / baseline.inflow_m3,
             groups=group_of.ravel()[starts],
         )
 
-    def zone_outlets(self, count: int) -> list[int]:
+    def zone_outlets(self, count: int, allowed: Collection[int] | None = None) -> list[int]:
         """The conduits that cut the network into up to `count` zones of like inflow.
 
         Each cut is the one that most evens out the zones. A tree's first cut is its last conduit.
         """
-        conduits, outlets = set(self._network.conduits), list[int]()
+        conduits = set(self._network.conduits) - self._network.added_outlets if allowed is None else allowed
+        outlets = list[int]()
         loads = np.maximum(self._baseline.node_loads, 0)
         for _ in range(count):
             zone, carried = self._node_zones(outlets), loads.copy()

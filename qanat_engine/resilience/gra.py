@@ -10,10 +10,13 @@ import numpy as np
 
 from qanat_engine.errors import InputError, LimitError
 from qanat_engine.resilience import defaults
+from qanat_engine.resilience.blame import Blame, shapley
 from qanat_engine.resilience.drainage import Drainage
 from qanat_engine.resilience.outcome import Outcome
 from qanat_engine.resilience.running.simulator import Simulator
 from qanat_engine.resilience.sampling import convergence
+from qanat_engine.resilience.sampling.estimates import Values, level_mean, surrogates
+from qanat_engine.resilience.sampling.features import Features
 from qanat_engine.resilience.sampling.guided import sample_guided
 from qanat_engine.resilience.sampling.levels import Combination, Sample, sample_all, sample_at_random
 from qanat_engine.resilience.sampling.roulette import sample_by_roulette
@@ -68,12 +71,13 @@ class Sampling:
 
 @dataclass
 class Analysis:
-    candidates: list[int]  # link numbers
+    candidates: list[int]  # asset numbers
     sampling: Sampling
     sample: Sample
     unblocked: Outcome
     surrogate_error: float = math.nan
     rounds: list[convergence.Round] = field(default_factory=list)
+    features: Features | None = None  # for estimating the scenarios that were not simulated
 
     @property
     def scenarios(self) -> dict[Combination, Outcome]:
@@ -92,6 +96,39 @@ class Analysis:
         curve = self.curve()
         levels = np.flatnonzero(np.isfinite(curve[:, 0]))
         return np.trapezoid(curve[levels], levels, axis=0) / levels[-1] if levels[-1] else np.full(3, np.nan)
+
+    def harms(self, measure: str) -> dict[Combination, float]:
+        """Of each stable scenario, beyond the unblocked run's."""
+        usual, levels = self.unblocked.harm(measure), map(self.sample.stable, self.sample.levels)
+        return {found: outcome.harm(measure) - usual for level in levels for found, outcome in level.items()}
+
+    def blame(self, measure: str = "lost") -> Blame:
+        return shapley(self.harms(measure), len(self.candidates), self.sample.top, self.features)
+
+    def mean_volumes(self, measure: str) -> np.ndarray:
+        """Per level from 0."""
+        if measure == "lost":
+            return self.mean_volumes("added") + self.mean_volumes("spill")
+        return self.level_means(self.harms(measure))
+
+    def largest_volumes(self, measure: str) -> np.ndarray:
+        return np.array([max(values, default=np.nan) for values in self._by_level(self.harms(measure))])
+
+    def level_means(self, known: Values) -> np.ndarray:
+        """Per level from 0. Estimated where the sampler sought out extremes, and so left a biased mean."""
+        levels, size = self._by_level(known), len(self.candidates)
+        means = np.array([np.mean(values or [np.nan]) for values in levels])
+        biased = [level for level in self.sample.means if levels[level]]
+        if self.features is not None and any(known.values()):
+            rng, limits = np.random.default_rng(0), (min(known.values()), max(known.values()))
+            for band, surrogate, _ in surrogates(known, size, biased, self.features, self.sampling.per_level):
+                for level in band:
+                    mean = level_mean(known, size, level, surrogate, rng, limits)
+                    means[level] = np.clip(mean, min(levels[level]), max(levels[level]))
+        return means
+
+    def _by_level(self, known: Values) -> list[list[float]]:
+        return [[0.0], *([known[c] for c in level if c in known] for level in self.sample.levels.values())]
 
     def worst_shares(self) -> np.ndarray:
         """Per candidate, the share of the worst scenarios in which it is blocked.
@@ -115,16 +152,17 @@ def analyse(simulator: Simulator, candidates: Sequence[int], sampling: Sampling)
     while sampling.converge and sampling.count(size, sizes) > defaults.MAX_SCENARIOS:
         sizes = sizes[:-1]
 
+    routes = Drainage(simulator.network, simulator.baseline).routes(links)
+
     def simulate(combinations: Sequence[Combination]) -> list[Outcome]:
         return simulator.simulate([tuple(links[i] for i in combination) for combination in combinations])
 
     def work() -> Analysis:
         sample, rng = Sample(size, sampling.top(size), simulate), np.random.default_rng(sampling.seed)
-        analysis = Analysis(links, sampling, sample, simulator.unblocked)
+        analysis = Analysis(links, sampling, sample, simulator.unblocked, features=Features(routes))
         if sampling.converge:
             analysis.rounds = convergence.sample_until_converged(sample, rng, sizes)
         elif sampling.sampler == "guided":
-            routes = Drainage(simulator.network, simulator.baseline).routes(links)
             analysis.surrogate_error = sample_guided(sample, sampling.per_level, rng, routes)
         elif sampling.sampler == "all":
             sample_all(sample)

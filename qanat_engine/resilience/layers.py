@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from qanat_engine.feedback import Feedback
-from qanat_engine.resilience.swmm.inp import Row, divider_settings
+from qanat_engine.reading.encodings import guess_warning
+from qanat_engine.resilience.swmm.inp import Model, Row, divider_settings
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.results import Column, ResultTable
 from qanat_engine.translation import tr
@@ -41,8 +42,8 @@ class ModelLayers:
         return lines
 
     @property
-    def is_conduit(self) -> np.ndarray:
-        return np.array([row.section == "CONDUITS" for row in self._network.links])
+    def conduit_numbers(self) -> list[int]:
+        return self._network.conduits
 
     def metres_per_unit(self) -> float:
         """The usual ratio of a conduit's stated length to its drawn length."""
@@ -50,27 +51,40 @@ class ModelLayers:
         ratios = [self._network.length_m(k) / drawn[k] for k in self._network.conduits if drawn[k] > 0]
         return float(np.median(ratios)) if ratios else 1.0
 
+    def warn_of_guessed_names(self, feedback: Feedback) -> None:
+        ids = [name for name in (*self._network.link_ids, *self._network.node_ids) if not name.isascii()]
+        if ids and self._model.guessed_encoding:
+            feedback.warn(guess_warning(self._model.path.name, self._model.guessed_encoding, ids[0]))
+
     def warn_of_unplaced(self, feedback: Feedback) -> None:
         if count := int(shapely.is_missing(self.points).sum()):
             feedback.warn(
                 tr("{count} nodes have no coordinates, so they and their links are not drawn.", count=count)
             )
 
+    def line_of(self, asset: int) -> shapely.LineString | None:
+        """A pump station is drawn as its first pump."""
+        return self.lines[self._network.links_of([asset])[0]]
+
     def conduits(self) -> ResultTable:
-        network, links = self._network, self._network.conduits
-        inverts = np.array([self._conduit_inverts(link) for link in links]).reshape(-1, 2)
+        table = self.assets(self._network.conduits)
+        return ResultTable({k: v for k, v in table.columns.items() if k != "kind"}, table.geometries)
+
+    def assets(self, assets: Sequence[int]) -> ResultTable:
+        """Conduits, pumps and stations. Only conduits have sizes and levels."""
+        network = self._network
+        links = [network.links_of([asset])[0] for asset in assets]
+        sizes = np.array([self._sizes(link) for link in links]).reshape(-1, 5).T
         columns = {
             **self._link_columns(links),
-            "shape": Column([network.shape(link) for link in links], tr("Shape"), "text"),
-            "diameter": _real(
-                [round(1000 * network.height_m(k), 3) for k in links], tr("Diameter or height (mm)")
-            ),
-            "length_m": _real([network.length_m(link) for link in links], tr("Length (m)")),
-            "roughness": _real(
-                [self._model.number(network.links[link], 4) for link in links], tr("Manning's n")
-            ),
-            "invert_up": _real(inverts[:, 0], tr("Upstream invert (m)")),
-            "invert_dn": _real(inverts[:, 1], tr("Downstream invert (m)")),
+            "swmm_id": Column([network.asset_id(asset) for asset in assets], tr("Id"), "text"),
+            "shape": Column([network.shape(link) or None for link in links], tr("Shape"), "text"),
+            "diameter": _real(sizes[0].round(3), tr("Diameter or height (mm)")),
+            "length_m": _real(sizes[1], tr("Length (m)")),
+            "roughness": _real(sizes[2], tr("Manning's n")),
+            "invert_up": _real(sizes[3], tr("Upstream invert (m)")),
+            "invert_dn": _real(sizes[4], tr("Downstream invert (m)")),
+            "kind": Column([network.asset_kind(asset) for asset in assets], tr("Kind"), "text"),
         }
         return ResultTable(columns, self.lines[links])
 
@@ -82,7 +96,7 @@ class ModelLayers:
 
     def nodes(self) -> ResultTable:
         model, rows, flow = self._model, self._network.nodes, self._model.units.flow
-        dry = {row.word(0): model.number(row, 2) for row in model.rows("DWF") if row.word(1) == "FLOW"}
+        dry = _mean_dry_flows(model)
         inverts = np.array([model.number(row, 1) for row in rows]) * self._metres
         depths = np.array([self._depth(row) or np.nan for row in rows]) * self._metres
         columns = {
@@ -107,18 +121,21 @@ class ModelLayers:
             "to_node": Column([network.node_ids[network.ends[k][1]] for k in links], tr("To node"), "text"),
         }
 
+    def _sizes(self, link: int) -> list[float]:
+        network, row = self._network, self._network.links[link]
+        if row.section != "CONDUITS":
+            return [np.nan] * 5
+        sizes = [1000 * network.height_m(link), network.length_m(link), self._model.number(row, 4)]
+        return sizes + self._conduit_inverts(link)
+
     def _conduit_inverts(self, link: int) -> list[float]:
         """SWMM lifts a pipe end that lies below its node."""
         row, levels = self._network.links[link], []
         for node, position in zip(self._network.ends[link], (5, 6)):
             floor = self._model.number(self._network.nodes[node], 1)
-            datum = 0.0 if self._offsets_are_levels else floor
+            datum = 0.0 if self._model.offsets_are_levels else floor
             levels.append(max(datum + self._model.number(row, position, floor - datum), floor) * self._metres)
         return levels
-
-    @cached_property
-    def _offsets_are_levels(self) -> bool:
-        return self._model.option("LINK_OFFSETS").startswith("ELEV")
 
     def _depth(self, row: Row) -> float:
         if row.section == "OUTFALLS":
@@ -133,6 +150,29 @@ class ModelLayers:
         except ValueError:
             return None
         return xy if all(abs(value) < 1e9 for value in xy) else None
+
+
+def _mean_dry_flows(model: Model) -> dict[str, float]:
+    """Per node, its base flow times the mean of its patterns over a year of weeks."""
+    kinds, factors = dict[str, str](), defaultdict[str, list[float]](list)
+    for row in model.rows("PATTERNS"):
+        first = 1 if row.word(0) in kinds else 2
+        kinds.setdefault(row.word(0), row.word(1))
+        factors[row.word(0)] += [model.number(row, i) for i in range(first, len(row.tokens))]
+    # SWMM takes 1 for any factor that a pattern leaves out.
+    sizes = {"MONTHLY": 12, "DAILY": 7, "HOURLY": 24, "WEEKEND": 24}
+    patterns = {
+        name: np.array([*factors[name], *[1] * 24][: sizes.get(kind, 24)]) for name, kind in kinds.items()
+    }
+    flows = {}
+    for row in model.rows("DWF"):
+        if row.word(1) == "FLOW":
+            own = {kinds[name]: patterns[name] for name in map(row.word, range(3, 7)) if name in kinds}
+            weekday = np.mean(own.get("HOURLY", 1))
+            weekend = np.mean(own.get("WEEKEND", weekday))
+            week = own.get("DAILY", 1) * np.array([weekend, *[weekday] * 5, weekend])
+            flows[row.word(0)] = model.number(row, 2) * float(np.mean(own.get("MONTHLY", 1)) * week.mean())
+    return flows
 
 
 def _kind(row: Row) -> str:

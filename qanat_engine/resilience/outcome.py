@@ -17,6 +17,20 @@ class Outcome:
     continuity: float = 0.0  # water unaccounted for, as a share of the inflow and the water first stored
     step: float = 0.0  # routing step in seconds
     stable: bool = True
+    added_m3: float = 0.0  # the flood above the unblocked run's
+    spill_m3: float = 0.0  # the extra outflow, summed over the outfalls that gain
+    spills_to: int | None = None  # the outfall that gains most
+    phantom_m3: float = 0.0  # what SWMM stored above full pipes, where a real sewer has no room
+    shortcut: bool = False  # whether less than a full run was simulated
+    dead_headed: bool = False  # whether the pumps of a blocked force main had to be stopped
+
+    @property
+    def lost_m3(self) -> float:
+        return self.added_m3 + self.spill_m3
+
+    def harm(self, measure: str) -> float:
+        """By one of `defaults.MEASURES`. More is worse."""
+        return 1 - self.res if measure == "res" else float(getattr(self, f"{measure}_m3"))
 
 
 def resilience(floods: Floods, inflow_m3: float, hours: float) -> tuple[float, float, float]:

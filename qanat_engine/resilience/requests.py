@@ -12,6 +12,13 @@ from ..translation import msg
 from . import defaults
 from .swmm.drawing import map_sections
 
+_MEASURES = dict(
+    zip(
+        defaults.MEASURES,
+        (msg("Loss of resilience"), msg("Added flood"), msg("Spill"), msg("Added flood and spill together")),
+    )
+)
+
 
 @p.frozen
 class SwmmModel:
@@ -35,7 +42,10 @@ class Blocking(Workers, SwmmModel):
         help=msg("Your own layer, to add the results to. If empty, the model's conduits are drawn."),
     )
     id_field: str | None = p.field(
-        msg("Field with the conduit ids"), likely=["swmm_id", "pipe_id", "id"], optional=True
+        msg("Field with the conduit ids"),
+        likely=["swmm_id", "pipe_id", "id"],
+        imported="pipe_id",
+        optional=True,
     )
     start: float = p.number(
         msg("Blockage starts (hours from midnight)"),
@@ -54,10 +64,36 @@ class Blocking(Workers, SwmmModel):
         100,
         0,
         100,
+        advanced=True,
         help=msg("Below 100, the pipe still passes the rest of its full-pipe capacity."),
     )
     weather: p.Choice[str] = p.choice(
-        msg("Weather"), {"dry": msg("Dry weather"), "rain": msg("The model's own rain")}
+        msg("Weather"),
+        {
+            "dry": msg("Dry weather"),
+            "rain": msg("The model's own rain"),
+            "wettest": msg("The wettest hours of the model's rain"),
+            "design storm": msg("A design storm"),
+        },
+        help=msg(
+            "The wettest hours move the blockage, and keep its length. A design storm begins with the "
+            "blockage, and takes the place of the model's rain."
+        ),
+    )
+    storm_depth: float = p.number(msg("Depth of the design storm (mm)"), defaults.STORM_MM, 0, 2000)
+    storm_hours: float = p.number(
+        msg("Duration of the design storm (hours)"),
+        defaults.STORM_HOURS,
+        0,
+        240,
+        help=msg("The rain rises evenly to twice its mean intensity half way, and falls again."),
+    )
+    warm_up: float = p.number(
+        msg("Warm-up before a storm (hours)"),
+        defaults.WARM_UP_HOURS,
+        0,
+        advanced=True,
+        help=msg("At least this much is simulated before the wettest hours or a design storm."),
     )
     recovery: float = p.number(
         msg("Recovery time (hours)"),
@@ -88,7 +124,10 @@ class Blocking(Workers, SwmmModel):
         msg("Use shortcuts"),
         True,
         advanced=True,
-        help=msg("Simulate only what a blockage can affect. Each shortcut is checked against full runs."),
+        help=msg(
+            "In a long analysis, simulate only what a blockage can affect. A sample from each kind of "
+            "place is checked against full runs."
+        ),
     )
     report: p.Output = p.report()
 
@@ -120,8 +159,8 @@ class BuildSwmm(Request):
             "to fields, pipes are joined to the manholes at their ends."
         ),
         msg(
-            "Pipes that point the wrong way are turned, missing levels and diameters are estimated, and "
-            "parts with no outfall are left out. The problem layer shows each such place: check it before "
+            "Outfalls that are not marked are found, pipes that point the wrong way are turned, and missing "
+            "levels and diameters are estimated. The problem layer shows each such place: check it before "
             "you rely on the model. Add pumps, weirs and tanks in SWMM."
         ),
     )
@@ -132,40 +171,65 @@ class BuildSwmm(Request):
     }
 
     input: p.Layer = p.layer(msg("Pipes"), "line")
-    id_field: str | None = p.field(msg("Pipe id"), likely=["pipe_id", "swmm_id", "id"], optional=True)
-    diameter_field: str = p.field(msg("Diameter"), likely=["diameter", "diam", "size"])
-    from_field: str | None = p.field(
-        msg("From manhole"), likely=["from_node", "us_node", "from"], optional=True
+    id_field: str | None = p.field(
+        msg("Pipe id"), likely=["pipe_id", "swmm_id", "id"], imported="pipe_id", optional=True
     )
-    to_field: str | None = p.field(msg("To manhole"), likely=["to_node", "ds_node", "to"], optional=True)
+    diameter_field: str = p.field(msg("Diameter"), likely=["diameter", "diam", "size"], imported="diameter")
+    from_field: str | None = p.field(
+        msg("From manhole"), likely=["from_node", "us_node", "from"], imported="from_node", optional=True
+    )
+    to_field: str | None = p.field(
+        msg("To manhole"), likely=["to_node", "ds_node", "to"], imported="to_node", optional=True
+    )
     invert_up_field: str | None = p.field(
-        msg("Upstream invert level"), likely=["invert_up", "us_invert"], optional=True
+        msg("Upstream invert level"), likely=["invert_up", "us_invert"], imported="invert_up", optional=True
     )
     invert_dn_field: str | None = p.field(
-        msg("Downstream invert level"), likely=["invert_dn", "ds_invert"], optional=True
+        msg("Downstream invert level"), likely=["invert_dn", "ds_invert"], imported="invert_dn", optional=True
     )
     depth_field: str | None = p.field(
-        msg("Depth to the invert, where levels are missing"), likely=["depth"], optional=True
+        msg("Depth to the invert, where levels are missing"),
+        likely=["depth"],
+        imported="depth",
+        optional=True,
     )
     manholes: p.Layer = p.layer(msg("Manholes"), "point")
     node_id_field: str | None = p.field(
-        msg("Manhole id"), "manholes", likely=["node_id", "swmm_id", "id"], optional=True
+        msg("Manhole id"), "manholes", likely=["node_id", "swmm_id", "id"], imported="node_id", optional=True
     )
     ground_field: str | None = p.field(
-        msg("Ground level"), "manholes", likely=["ground", "rim", "cover_level"], optional=True
+        msg("Ground level"),
+        "manholes",
+        likely=["ground", "rim", "cover_level"],
+        imported="ground",
+        optional=True,
     )
     invert_field: str | None = p.field(
-        msg("Manhole invert level"), "manholes", likely=["invert"], optional=True
+        msg("Manhole invert level"), "manholes", likely=["invert"], imported="invert", optional=True
     )
     outfall_field: str | None = p.field(
-        msg("Is an outfall (1 or 0)"), "manholes", likely=["outfall"], optional=True
+        msg("Is an outfall (1 or 0)"), "manholes", likely=["outfall"], imported="outfall", optional=True
     )
-    population: p.Layer = p.layer(msg("Population areas"), "polygon")
+    population: p.OptionalLayer = p.layer(
+        msg("Population areas"),
+        "polygon",
+        optional=True,
+        help=msg("If empty, every kilometre of pipe serves the same number of people."),
+    )
     people_field: str = p.field(msg("Population"), "population", likely=["people", "population", "pop"])
     people_unit: p.Choice[str] = p.choice(
         msg("The population is given as"), {"people": msg("People"), "per hectare": msg("People per hectare")}
     )
     flow: float = p.number(msg("Sewage per person (litres a day)"), defaults.LITRES_PER_PERSON, 1, 10000)
+    people_per_km: float = p.number(
+        msg("People per km of pipe, with no population layer"), defaults.PEOPLE_PER_KM, 1, advanced=True
+    )
+    find_outfalls: bool = p.switch(
+        msg("Find outfalls for parts that have none marked"),
+        True,
+        advanced=True,
+        help=msg("If off, and some outfalls are marked, such parts are left out."),
+    )
     pattern: str = p.text(
         msg("Daily pattern"),
         ",".join(map(str, defaults.DAILY_PATTERN)),
@@ -195,13 +259,13 @@ class Criticality(Blocking, Request):
     TITLE = msg("Pipe criticality")
     HELP = (
         msg(
-            "Blocks each pipe alone in a SWMM model, and finds how much sewage floods, for how long and "
-            "where. With a pipe layer, only its pipes are blocked."
+            "Blocks each pipe alone in a SWMM model, stops each pump and pump station, and finds how much "
+            "sewage floods or spills, and where. With a pipe layer, only its pipes are blocked."
         ),
         msg(
-            "flood_m3 is the flood volume and flood_h its duration. res runs from 1 (no flood) to 0 (all "
-            "inflow floods, all the time), and crit_rank 1 is the worst pipe. To count flooding as a "
-            "consequence, grade flood_m3 with “Grade by a field's value”, under the name spill."
+            "added_m3 is the flood that the failure adds, and spill_m3 what it sends out by overflows. res "
+            "runs from 1 (no flood) to 0 (all inflow floods, all the time), and crit_rank 1 is the worst. To "
+            "count flooding as a consequence, grade added_m3 with “Grade by a field's value”."
         ),
         msg("The log states the expected run time. After Cancel, run it again to resume."),
     )
@@ -211,8 +275,21 @@ class Criticality(Blocking, Request):
         "UNBLOCKED_RES": msg("Resilience with nothing blocked"),
     }
 
+    pumps: bool = p.switch(
+        msg("Let pumps fail too"),
+        True,
+        help=msg("Each pump alone, and all the pumps of a wet well together."),
+    )
+    rank_by: p.Choice[str] = p.choice(
+        msg("Rank by"),
+        _MEASURES,
+        help=msg("Resilience counts floods only, and not what spills by overflows."),
+    )
     output: p.Output = p.output_layer(msg("Pipes with criticality"), drawn="line")
     floods: p.Output = p.output_layer(msg("Where it floods"), "point", optional=True)
+    pump_results: p.Output = p.output_layer(
+        msg("Pumps with criticality"), "line", optional=True, by_default=False
+    )
 
     def also_reads(self, field: str) -> bool:
         return not self.id_field
@@ -230,7 +307,7 @@ class Gra(Blocking, Request):
         msg(
             "The curve gives the lowest, mean and highest resilience for each number of blockages, from 1 "
             "(no flood) to 0. The larger the area under it, the more resilient the network. On the pipes, "
-            "worst_frac is the share of the worst scenarios in which a candidate is blocked."
+            "blame is a candidate's share of the harm. Give a second model to see what an adaptation gains."
         ),
         msg("The log states the expected run time. After Cancel, run it again to resume."),
     )
@@ -242,14 +319,27 @@ class Gra(Blocking, Request):
         "SWMM_RUNS": msg("SWMM runs that were not already stored"),
         "SURROGATE_ERROR": msg("Held-out error of the guided sampler"),
         "ENOUGH_SCENARIOS": msg("Scenarios per level at convergence"),
+        "GAIN": msg("Gain in the area under the mean curve"),
+        "GAIN_M3": msg("Flood and spill saved in a mean scenario (m³)"),
     }
 
     candidates: str = p.text(
         msg("Candidate pipes"),
         optional=True,
-        help=msg("Conduit ids, separated by commas. If empty, the selected pipes, else zone outlets."),
+        help=msg(
+            "Ids of conduits or pumps, separated by commas; station:W is all the pumps of wet well W. If "
+            "empty, the selected pipes, else zone outlets."
+        ),
     )
     zones: int = p.integer(msg("Number of zones, if no pipes are typed or selected"), defaults.ZONES, 1)
+    pumps: bool = p.switch(msg("Add every pump station to the candidates"))
+    compare: p.File = p.file(
+        msg("Second model to compare"),
+        "inp",
+        optional=True,
+        help=msg("A copy of the model with an adaptation, such as a tank. It gets the same scenarios."),
+    )
+    rank_by: p.Choice[str] = p.choice(msg("Harm that blame shares out"), _MEASURES, 3, advanced=True)
     sampler: p.Choice[str] = p.choice(
         msg("Sampler"),
         {
@@ -258,11 +348,12 @@ class Gra(Blocking, Request):
             "random": msg("Random"),
             "all": msg("All combinations"),
         },
+        advanced=True,
         help=msg(
             "Guided is the most accurate for its cost. All combinations suits up to about 12 candidates."
         ),
     )
-    scenarios: int = p.integer(msg("Scenarios per level"), defaults.SCENARIOS_PER_LEVEL, 1)
+    scenarios: int = p.integer(msg("Scenarios per level"), defaults.SCENARIOS_PER_LEVEL, 1, advanced=True)
     max_level: int = p.integer(msg("Most pipes blocked at once (0 for all)"), 0, 0, advanced=True)
     convergence: bool = p.switch(
         msg("Convergence analysis"),

@@ -13,41 +13,35 @@ from qanat_engine.resilience.building.sewers import Problems, Sewers
 from qanat_engine.translation import tr
 
 USUAL_DEPTH = 2.5
-_DEEPEST = 40.0
-_FAR_FROM_OTHERS = 15.0  # m between a level of exactly 0 and all real ones, for 0 to be a placeholder
 
 
-def discard_false_levels(sewers: Sewers) -> None:
-    """Placeholders count as missing. Whatever then fills them in is reported."""
-    columns = (sewers.ground, sewers.node_inverts, sewers.inverts)
-    for levels in columns:
-        levels[(levels < -450) | (levels > 6000) | np.isin(levels, (-99, -99.9, -99.99))] = np.nan
-    real = np.concatenate([levels[np.isfinite(levels) & (levels != 0)] for levels in columns])
-    if not len(real) or np.abs(real).min() > _FAR_FROM_OTHERS:
-        for levels in columns:
-            levels[levels == 0] = np.nan
-    for inverts, ground in (
-        (sewers.node_inverts, sewers.ground),
-        (sewers.inverts, sewers.ground[sewers.ends]),
-    ):
-        inverts[ground - inverts > _DEEPEST] = np.nan
-    sewers.depths[(sewers.depths == 0) | (sewers.depths > _DEEPEST)] = np.nan
+def fill_levels(sewers: Sewers, discarded: tuple[np.ndarray, np.ndarray], problems: Problems) -> None:
+    """A pipe end takes its own invert, else its manhole's, else ground less depth, else its neighbours'.
 
-
-def fill_levels(sewers: Sewers, problems: Problems) -> None:
-    """A pipe end takes its own invert, else its manhole's, else ground less depth, else its neighbours'."""
+    `discarded` tells, per node and per pipe, whether an invert was found false.
+    """
     pipes, nodes = np.flatnonzero(sewers.kept), sewers.used_nodes
     ends, given = sewers.ends[pipes], sewers.inverts[pipes]
     inverts = np.where(np.isnan(given), sewers.node_inverts[ends], given)
-    unmeasured = np.isnan(inverts).any(axis=1)
+    unmeasured = np.isnan(inverts).any(axis=1) | discarded[1][pipes]
     floors = _lowest(sewers.node_inverts, ends, inverts)
     by_depth = _lowest(np.full(len(floors), np.nan), ends, sewers.ground[ends] - sewers.depths[pipes, None])
     floors = np.where(np.isnan(floors), by_depth, floors)
     if np.isnan(floors[nodes]).all() and np.isnan(sewers.ground[nodes]).all():
         raise InputError(tr("The layers give no levels. Choose a field with inverts or ground levels."))
-    depths = _spread(sewers, sewers.ground - floors, USUAL_DEPTH)
+    depths = spread(sewers, sewers.ground - floors, USUAL_DEPTH)
     floors = np.where(np.isnan(floors), sewers.ground - depths, floors)
-    floors = _spread(sewers, floors, float(np.nanmedian(floors[nodes])))
+    floors = spread(sewers, floors, float(np.nanmedian(floors[nodes])))
+    for node in nodes[sewers.node_inverts[nodes] - floors[nodes] > 0.0005]:
+        note = tr(
+            "The manhole's invert of {given:.3f} m lies above a pipe's. It was lowered to {level:.3f} m.",
+            given=sewers.node_inverts[node],
+            level=floors[node],
+        )
+        problems.at_node(sewers, node, "high_invert", note)
+    for node in np.setdiff1d(nodes[discarded[0][nodes]], ends[unmeasured]):
+        note = tr("The manhole's invert is impossible. That of its lowest pipe was used.")
+        problems.at_node(sewers, node, "no_invert", note)
     sewers.node_inverts, sewers.inverts[pipes] = floors, np.where(np.isnan(inverts), floors[ends], inverts)
     for pipe in pipes[unmeasured]:
         note = tr("An invert is missing or impossible. It was estimated from the depth or from neighbours.")
@@ -83,19 +77,21 @@ def _fill_ground(sewers: Sewers, depths: np.ndarray, problems: Problems) -> None
     by_depth = _lowest(unknown, ends, sewers.inverts[pipes] + sewers.depths[pipes, None])
     estimate = np.fmax(np.where(np.isnan(by_depth), sewers.node_inverts + depths, by_depth), crowns)
     for node in sewers.used_nodes:
-        if np.isnan(sewers.ground[node]):
+        given = sewers.ground[node]
+        if np.isnan(given):
             sewers.ground[node] = estimate[node]
-            code, note = (
-                "no_ground",
-                tr("The ground level is missing. {level:.2f} m was assumed.", level=estimate[node]),
-            )
-        elif sewers.ground[node] < crowns[node] - 0.005:
+            if not sewers.outfalls[node]:
+                note = tr("The ground level is missing. {level:.2f} m was assumed.", level=estimate[node])
+                problems.at_node(sewers, node, "no_ground", note)
+        elif given < crowns[node] - 0.005:
             sewers.ground[node] = crowns[node]
-            code, note = "low_ground", tr("The ground is below the top of a pipe. It was raised to that.")
-        else:
-            continue
-        if not sewers.outfalls[node]:
-            problems.at_node(sewers, node, code, note)
+            note = tr(
+                "The ground level of {given:.2f} m is below the top of a pipe. It was raised to {level:.2f} "
+                "m.",
+                given=given,
+                level=crowns[node],
+            )
+            problems.at_node(sewers, node, "low_ground", note)
 
 
 def _lowest(start: np.ndarray, nodes: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -104,7 +100,7 @@ def _lowest(start: np.ndarray, nodes: np.ndarray, levels: np.ndarray) -> np.ndar
     return lowest
 
 
-def _spread(sewers: Sewers, values: np.ndarray, default: float) -> np.ndarray:
+def spread(sewers: Sewers, values: np.ndarray, default: float) -> np.ndarray:
     """Fill gaps along the pipes, linearly between known nodes. A part with none gets `default`."""
     missing, size = np.flatnonzero(np.isnan(values)), len(values)
     if not len(missing):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array, csr_array
 
 Row = int | np.integer
 
@@ -26,10 +27,17 @@ class Sewers:
     inverts: np.ndarray
     depths: np.ndarray  # from the ground to the pipe's invert
     kept: np.ndarray  # the pipes that go into the model
+    added_nodes: set[int] = field(default_factory=set)  # where a pipe ends at no manhole
 
     @property
     def used_nodes(self) -> np.ndarray:
         return np.unique(self.ends[self.kept])
+
+    def lowest_levels(self) -> np.ndarray:
+        """Per node, the lowest of its own invert and those of its pipes."""
+        lowest = self.node_inverts.copy()
+        np.fmin.at(lowest, self.ends[self.kept].ravel(), self.inverts[self.kept].ravel())
+        return lowest
 
     def add_nodes(self, ids: list[str], xy: np.ndarray) -> np.ndarray:
         """Append nodes of unknown level, and return their numbers."""
@@ -41,6 +49,7 @@ class Sewers:
             np.append(self.node_inverts, unknown),
         )
         self.outfalls = np.append(self.outfalls, np.zeros(len(ids), dtype=bool))
+        self.added_nodes.update(range(first, len(self.node_ids)))
         return first + np.arange(len(ids))
 
 
@@ -67,6 +76,11 @@ class Problems:
 
         point = shapely.points(sewers.xy[node]) if np.isfinite(sewers.xy[node]).all() else None
         self.found.append(Problem(code, "manhole", sewers.node_ids[node], note, point))
+
+
+def graph(origins: np.ndarray, targets: np.ndarray, size: int) -> csr_array:
+    pairs = np.unique(np.column_stack([origins, targets]), axis=0).astype(np.int32)
+    return coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size)).tocsr()
 
 
 def unique_ids(wanted: list[str], taken: list[str] | None = None) -> list[str]:

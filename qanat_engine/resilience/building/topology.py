@@ -1,18 +1,19 @@
-"""Joining pipes to manholes, and turning them to drain towards an outfall."""
+"""Joining pipes to manholes."""
 
 from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from qanat_engine.errors import InputError
-from qanat_engine.resilience.building.sewers import Problems, Sewers
+from qanat_engine.resilience.building.sewers import Problems, Sewers, graph
 from qanat_engine.translation import tr
 
-_FAR_FROM_NAMED = 10.0  # m
+_FAR_FROM_NAMED, _TOO_FAR_FROM_NAMED = 10.0, 50.0  # m
+_STRAY_SHARE = 0.2
+_LEVEL_SLACK = 0.5
 
 
 def connect(sewers: Sewers, named: list[np.ndarray], tolerance: float, problems: Problems) -> None:
@@ -47,42 +48,9 @@ def connect(sewers: Sewers, named: list[np.ndarray], tolerance: float, problems:
         raise InputError(
             tr("No pipe joins two different manholes. Check the layers and the snapping distance.")
         )
+    _join_dead_ends(sewers, tolerance, problems)
     for node in np.setdiff1d(np.arange(len(sewers.node_ids)), sewers.used_nodes):
         problems.at_node(sewers, node, "no_pipe", tr("No pipe reaches this manhole. It was left out."))
-
-
-def drain(sewers: Sewers, problems: Problems) -> None:
-    """Turn the fewest pipes that let everything drain, and leave out the parts that have no outfall."""
-    if not sewers.outfalls.any():
-        _guess_outfall(sewers, problems)
-    pipes, size = np.flatnonzero(sewers.kept), len(sewers.node_ids)
-    start, end = sewers.ends[pipes].T
-    # The search runs up from the outfalls. Following a pipe as drawn is nearly free; turning it costs 1.
-    drawn = _graph(end, start, size)
-    turned = _graph(start, end, size)
-    costs = drawn * 1e-6 + (turned - turned.multiply(drawn))
-    costs.eliminate_zeros()
-    outfalls = np.flatnonzero(sewers.outfalls)
-    distance, onward, _ = dijkstra(costs, indices=outfalls, min_only=True, return_predecessors=True)
-    if not np.isfinite(distance[start]).any():
-        raise InputError(
-            tr("No pipe reaches a manhole that is marked as an outfall. Check the outfall field.")
-        )
-    for pipe in pipes[(onward[end] == start) & (distance[end] > distance[start] + 0.5)]:
-        _turn(sewers, pipe)
-        problems.at_pipe(
-            sewers, pipe, "reversed", tr("The pipe pointed away from the outfall. It was turned.")
-        )
-    for pipe in pipes[np.isinf(distance[start])]:
-        sewers.kept[pipe] = False
-        problems.at_pipe(
-            sewers, pipe, "no_outfall", tr("This part has no way to an outfall. It was left out.")
-        )
-
-
-def _graph(origins: np.ndarray, targets: np.ndarray, size: int) -> csr_array:
-    pairs = np.unique(np.column_stack([origins, targets]), axis=0).astype(np.int32)
-    return coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size)).tocsr()
 
 
 def _join_by_name(sewers: Sewers, named: list[np.ndarray], problems: Problems) -> None:
@@ -96,14 +64,20 @@ def _join_by_name(sewers: Sewers, named: list[np.ndarray], problems: Problems) -
 
 
 def _align_with_names(sewers: Sewers, tips: np.ndarray, tolerance: float, problems: Problems) -> None:
-    """Names outrank the direction of drawing."""
+    """Names outrank the direction of drawing, but not a pipe that is drawn in quite another place."""
     xy = np.where(sewers.ends[:, :, None] >= 0, sewers.xy[sewers.ends], np.nan)
     as_drawn, backwards = (np.nan_to_num(np.linalg.norm(ends - xy, axis=2)) for ends in (tips, tips[:, ::-1]))
     flipped = backwards.sum(axis=1) < as_drawn.sum(axis=1)
-    tips[flipped], sewers.lines[flipped] = tips[flipped, ::-1], shapely.reverse(sewers.lines[flipped])
     gaps = np.where(flipped[:, None], backwards, as_drawn)
+    stray = (gaps > max(tolerance, _TOO_FAR_FROM_NAMED)).all(axis=1)
+    stray &= stray.mean() < _STRAY_SHARE  # with more, it is the drawing that is out
+    sewers.ends[stray] = -1
+    flipped &= ~stray
+    tips[flipped], sewers.lines[flipped] = tips[flipped, ::-1], shapely.reverse(sewers.lines[flipped])
     for pipe, end in np.argwhere(gaps > max(tolerance, _FAR_FROM_NAMED)):
         note = tr("The pipe ends {distance:.0f} m from the manhole that it names.", distance=gaps[pipe, end])
+        if stray[pipe]:
+            note += " " + tr("It was joined by its position.")
         problems.at_pipe(sewers, pipe, "gap", note, along=end)
 
 
@@ -115,7 +89,7 @@ def _join_loose_ends(
         return
     places, points = np.argwhere(loose), tips[loose]
     pairs = KDTree(points).query_pairs(tolerance + 1e-6, output_type="ndarray")
-    _, groups = connected_components(_graph(pairs[:, 0], pairs[:, 1], len(points)), directed=False)
+    _, groups = connected_components(graph(pairs[:, 0], pairs[:, 1], len(points)), directed=False)
     _, firsts, sizes = np.unique(groups, return_index=True, return_counts=True)
     mains, tree = {}, shapely.STRtree(sewers.lines)
     for group in np.flatnonzero((sizes == 1) & (places[firsts, 1] == 1)).tolist():
@@ -145,34 +119,23 @@ def _join_loose_ends(
             problems.at_pipe(sewers, pipe, "gap", note, along=end)
 
 
-def _guess_outfall(sewers: Sewers, problems: Problems) -> None:
-    """The lowest end of the largest part."""
-    ends, size = sewers.ends[sewers.kept], len(sewers.node_ids)
-    _, parts = connected_components(_graph(ends[:, 0], ends[:, 1], size), directed=False)
-    nodes = np.flatnonzero(parts == np.bincount(parts[ends[:, 0]]).argmax())
-    leaves, arrives = (np.bincount(ends[:, end], minlength=size)[nodes] for end in (0, 1))
-    nodes = (
-        nodes[(leaves == 0) | (leaves + arrives == 1)]
-        if ((leaves == 0) | (leaves + arrives == 1)).any()
-        else nodes
-    )
-    levels = sewers.node_inverts.copy()
-    np.fmin.at(levels, ends.ravel(), sewers.inverts[sewers.kept].ravel())
-    levels = levels if np.isfinite(levels[nodes]).any() else sewers.ground
-    node = nodes[np.nan_to_num(levels[nodes], nan=np.inf).argmin()]
-    sewers.outfalls[node] = True
-    problems.at_node(
-        sewers, node, "guessed_outfall", tr("No outfall was marked, so this lowest end became one.")
-    )
-
-
-def _turn(sewers: Sewers, pipe: int) -> None:
-    """Its invert fields may follow the drawing or the flow. Manhole levels decide, else gravity does."""
-    sewers.ends[pipe], sewers.lines[pipe] = (
-        sewers.ends[pipe, ::-1].copy(),
-        shapely.reverse(sewers.lines[pipe]),
-    )
-    inverts, floors = sewers.inverts[pipe], sewers.node_inverts[sewers.ends[pipe]]
-    misfit = np.square(inverts - floors).sum() - np.square(inverts[::-1] - floors).sum()
-    if misfit > 0 if np.isfinite(misfit) and misfit else inverts[0] < inverts[1]:
-        sewers.inverts[pipe] = inverts[::-1].copy()
+def _join_dead_ends(sewers: Sewers, tolerance: float, problems: Problems) -> None:
+    """Pipes that stop at a node with no way on, right on another pipe, run into that pipe."""
+    leads_on = np.bincount(sewers.ends[sewers.kept, 0], minlength=len(sewers.node_ids)) > 0
+    tree = shapely.STRtree([line if kept else None for line, kept in zip(sewers.lines, sewers.kept)])
+    for node in sewers.used_nodes[~(leads_on | sewers.outfalls)[sewers.used_nodes]]:
+        arriving = np.flatnonzero(sewers.kept & (sewers.ends[:, 1] == node))
+        for main in sorted(tree.query(shapely.points(sewers.xy[node]), "dwithin", tolerance + 1e-6)):
+            at_start, at_end = np.hypot(*(sewers.xy[sewers.ends[main]] - sewers.xy[node]).T) <= tolerance
+            target, levels = sewers.ends[main, 0 if at_start else 1], sewers.inverts[arriving, 1]
+            passes_over = ((levels != 0) & (levels < sewers.inverts[main, 1] - _LEVEL_SLACK)).any()
+            if passes_over or target in sewers.ends[arriving] or (at_end and not leads_on[target]):
+                continue
+            sewers.ends[arriving, 1] = target
+            for pipe in arriving:
+                note = tr(
+                    "The pipe stopped on pipe “{id}” with no way on. It was joined to it.",
+                    id=sewers.pipe_ids[main],
+                )
+                problems.at_pipe(sewers, pipe, "side_join", note, along=1)
+            break

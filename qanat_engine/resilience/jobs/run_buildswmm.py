@@ -9,9 +9,12 @@ import shapely
 
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
+from qanat_engine.reading.table import Table
 from qanat_engine.reading.typed import typed_numbers
 from qanat_engine.resilience import defaults
 from qanat_engine.resilience.building import levels, topology
+from qanat_engine.resilience.building.draining import drain
+from qanat_engine.resilience.building.placeholders import discard_false_levels
 from qanat_engine.resilience.building.population import people_far_away, share_people
 from qanat_engine.resilience.building.reading import Fields, named_ends, read_sewers
 from qanat_engine.resilience.building.sewers import Problems, Sewers
@@ -32,12 +35,15 @@ def run(request: BuildSwmm, feedback: Feedback) -> Result:
     sewers = read_sewers(pipes, request.manholes, chosen, problems)
     topology.connect(sewers, named_ends(pipes, chosen, sewers.node_ids), request.tolerance, problems)
     served = sewers.used_nodes
-    levels.discard_false_levels(sewers)
-    topology.drain(sewers, problems)
+    discarded = discard_false_levels(sewers)
+    drain(sewers, problems, request.find_outfalls)
     levels.fill_diameters(sewers, problems)
-    levels.fill_levels(sewers, problems)
+    levels.fill_levels(sewers, discarded, problems)
     feedback.progress(0.5, tr("Sharing out the population"))
-    people = _people(sewers, served[~sewers.outfalls[served]], request)
+    if request.population is None:
+        people = _nominal_people(sewers, request.people_per_km, feedback)
+    else:
+        people = _people(sewers, served[~sewers.outfalls[served]], request.population, request)
     model, connected = write_model(sewers, people, loading), float(people[sewers.used_nodes].sum())
     _summarise(sewers, problems, connected, float(people.sum()), feedback)
     values = {"PEOPLE": connected, "CONDUITS": int(sewers.kept.sum()), "PROBLEM_COUNT": len(problems.found)}
@@ -62,9 +68,21 @@ def _fields(request: BuildSwmm) -> Fields:
     )
 
 
-def _people(sewers: Sewers, nodes: np.ndarray, request: BuildSwmm) -> np.ndarray:
+def _nominal_people(sewers: Sewers, per_km: float, feedback: Feedback) -> np.ndarray:
+    feedback.doubt(
+        tr(
+            "No population was given, so each km of pipe serves {people:g} people. Flood volumes from this "
+            "model are nominal.",
+            people=per_km,
+        )
+    )
+    people = shapely.length(sewers.lines[sewers.kept]) * per_km / 1000
+    return np.bincount(sewers.ends[sewers.kept, 0], people, len(sewers.node_ids))
+
+
+def _people(sewers: Sewers, nodes: np.ndarray, population: Table, request: BuildSwmm) -> np.ndarray:
     """Manholes that were left out keep their cells, so that their people do not load the rest."""
-    population, field, per_hectare = request.population, request.people_field, request.people_unit != "people"
+    field, per_hectare = request.people_field, request.people_unit != "people"
     areas, counts = shapely.make_valid(population.geometries), population.numbers(field)
     for row in np.flatnonzero(counts < 0)[:1]:
         raise InputError(tr("{place}: a population cannot be negative.", place=population.where(row, field)))
@@ -114,9 +132,25 @@ def _summarise(
                 people=abs(everyone - connected),
             )
         )
-    if problems.found:
-        counts = Counter(problem.code for problem in problems.found).most_common()
-        listing = ", ".join(f"{code} {count}" for code, count in counts)
+    counts = Counter(problem.code for problem in problems.found)
+    if counts["guessed_outfall"]:
+        feedback.warn(
+            tr(
+                "{count} low points became outfalls. Each may really be a pump station, the edge of the data "
+                "or a missing pipe, whose flow the sewers below it then lack.",
+                count=counts["guessed_outfall"],
+            )
+        )
+    if counts["low_point"]:
+        feedback.doubt(
+            tr(
+                "At {count} low points water must run uphill to a marked outfall, so the model may flood "
+                "with nothing blocked. Mark them as outfalls, or add their pumps in SWMM.",
+                count=counts["low_point"],
+            )
+        )
+    if counts:
+        listing = ", ".join(f"{code} {count}" for code, count in counts.most_common())
         feedback.warn(
             tr("Check the problem layer before relying on the model: {problems}.", problems=listing)
         )

@@ -2,146 +2,119 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from qanat_engine.errors import InputError
-from qanat_engine.feedback import Feedback, examples
-from qanat_engine.reading.table import Table
-from qanat_engine.reading.typed import typed_list
+from qanat_engine.feedback import Feedback
+from qanat_engine.resilience.blame import Blame
+from qanat_engine.resilience.comparison import Comparison, compare, counterparts, note_differences
 from qanat_engine.resilience.drainage import Drainage
 from qanat_engine.resilience.gra import Analysis, Sampling, analyse
-from qanat_engine.resilience.jobs.study import Study, note_method
+from qanat_engine.resilience.jobs.candidates import chosen_candidates, pump_stations, zone_outlets
+from qanat_engine.resilience.jobs.notes import note_method, note_sampling
+from qanat_engine.resilience.jobs.study import Study
 from qanat_engine.resilience.requests import Gra
+from qanat_engine.resilience.swmm.inp import read_model
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.results import Column, Result, ResultTable
 from qanat_engine.translation import tr
 
-_SURROGATE_ERROR_NOTICED = 0.05
-
 
 def run(request: Gra, feedback: Feedback) -> Result:
-    """Candidates are typed ids, else the selected pipes, else the outlets of zones."""
-    study, zones = Study(request, feedback), request.zones
+    study = Study(request, feedback)
+    network, comparison = study.network, None
+    second = Network(read_model(request.compare, request.encoding)) if request.compare else None
     plan = Sampling(request.sampler, request.scenarios, request.max_level, request.convergence, request.seed)
-    links = _typed(study.network, request.candidates) or _selected(
-        study, request.input, request.selected, feedback
-    )
-    plan.check_size(len(links) or min(zones, len(study.network.conduits)))
-    with study.simulator() as simulator:
-        drainage = Drainage(study.network, simulator.baseline)
-        links = links or _zone_outlets(study.network, drainage, zones, feedback)
-        analysis = analyse(simulator, links, plan)
-    unstable = note_method(simulator, analysis.scenarios.values(), feedback)
-    _note_sampling(analysis, feedback)
-    result = study.result(_pipe_fields(study, analysis, drainage))
+    assets = chosen_candidates(study, request, feedback)
+    stations = pump_stations(network, feedback) if request.pumps else []
+    plan.check_size(len(assets) or min(request.zones, len(network.conduits)))
+    with study.simulator(network, feedback.part(0, 0.5 if second else 1)) as simulator:
+        drainage = Drainage(simulator.network, simulator.baseline)
+        real = set(network.conduits) - network.added_outlets
+        assets = sorted(
+            {*(assets or zone_outlets(network, drainage, real, request.zones, feedback)), *stations}
+        )
+        others = counterparts(network, assets, second, feedback) if second else []
+        analysis = analyse(simulator, assets, plan)
+    unstable, runs = note_method(simulator, analysis.scenarios.values(), feedback), simulator.runner.runs_made
+    if second:
+        about_second = _about_second(feedback)
+        with study.simulator(second, about_second) as again:
+            comparison = compare(analysis, again, others)
+        note_method(again, comparison.second.scenarios.values(), about_second)
+        note_differences(simulator, again, feedback)
+        runs += again.runner.runs_made
+    blame = analysis.blame(request.rank_by)
+    note_sampling(analysis, blame.error, feedback)
+    study.show(assets)
+    result = study.result(_pipe_fields(study, analysis, blame, drainage))
     result.tables.update(
-        CURVE=_curve_table(analysis), SCENARIO_TABLE=_scenario_table(study.network, analysis)
+        CURVE=_curve_table(analysis, comparison),
+        SCENARIO_TABLE=_scenario_table(network, analysis, comparison),
     )
     result.values.update(
         SIMULATIONS=len(analysis.scenarios),
-        SWMM_RUNS=simulator.runner.runs_made,
+        SWMM_RUNS=runs,
         UNSTABLE=unstable,
         AUC=analysis.areas()[1],
         UNBLOCKED_RES=simulator.unblocked.res,
         SURROGATE_ERROR=analysis.surrogate_error,
         ENOUGH_SCENARIOS=next((step.per_level for step in analysis.rounds if step.converged), None),
+        GAIN=comparison.gain if comparison else None,
+        GAIN_M3=comparison.saved_m3("lost") if comparison else None,
     )
     if request.report:
-        from qanat_engine.resilience.reports.blockages import gra_report
+        from qanat_engine.resilience.reports.gra import gra_report
 
-        result.files["REPORT"] = gra_report(simulator, study.layers, analysis).render(feedback)
+        report = gra_report(simulator, study.layers, analysis, blame, request.rank_by, comparison)
+        result.files["REPORT"] = report.render(feedback)
     return result
 
 
-def _typed(network: Network, text: str) -> list[int]:
-    links = {name: network.find_conduit(name) for name in typed_list(text)}
-    if unknown := [name for name, link in links.items() if link is None]:
-        raise InputError(
-            tr(
-                "These candidates are not conduits of the model: {ids}. Type ids such as {examples}.",
-                ids=examples(unknown),
-                examples=examples((network.link_ids[link] for link in network.conduits), 3),
-            )
-        )
-    return sorted({link for link in links.values() if link is not None})
+def _about_second(feedback: Feedback) -> Feedback:
+    """Says which model a message is about, and leaves out what the first has already said."""
+
+    class AboutSecond(Feedback):
+        def progress(self, fraction: float, stage: str = "") -> None:
+            feedback.progress(0.5 + 0.5 * (self._start + self._span * min(fraction, 1)), stage)
+
+        def info(self, text: str) -> None:
+            feedback.info(text)
+
+        def assume(self, text: str) -> None:
+            feedback.assume(text if text in feedback.assumptions else tr("Second model: {text}", text=text))
+
+        def warn(self, text: str) -> None:
+            feedback.warn(text if text in feedback.warnings else tr("Second model: {text}", text=text))
+
+        def doubt(self, text: str) -> None:
+            feedback.doubt(text if text in feedback.doubts else tr("Second model: {text}", text=text))
+
+    return AboutSecond()
 
 
-def _selected(study: Study, pipes: Table | None, selected: Sequence[int], feedback: Feedback) -> list[int]:
-    if pipes is None or not selected:
-        return []
-    chosen = set(selected)
-    links = sorted(
-        {link for link, row in zip(study.rows, pipes.feature_ids) if row in chosen and link is not None}
-    )
-    if not links:
-        raise InputError(
-            tr("None of the selected pipes is in the model. Select others, or clear the selection.")
-        )
-    feedback.assume(
-        tr("The candidates are the {count} selected pipes that are in the model.", count=len(links))
-    )
-    return links
-
-
-def _zone_outlets(network: Network, drainage: Drainage, zones: int, feedback: Feedback) -> list[int]:
-    links = drainage.zone_outlets(zones)
-    if not links:
-        raise InputError(
-            tr("No conduit carries water during the blockage, so there are no zones. Type candidates.")
-        )
-    if len(links) < zones:
-        feedback.warn(tr("The network divides into only {count} zones that carry water.", count=len(links)))
-    ids = examples((network.link_ids[link] for link in links), 50)
-    feedback.assume(
-        tr(
-            "The candidates are the outlets of {count} zones of like inflow: {ids}.",
-            count=len(links),
-            ids=ids,
-        )
-    )
-    return links
-
-
-def _note_sampling(analysis: Analysis, feedback: Feedback) -> None:
-    if analysis.surrogate_error > _SURROGATE_ERROR_NOTICED:
-        feedback.warn(
-            tr(
-                "The guided sampler predicts single scenarios only to within {error:.2f}, so its mean is "
-                "rough and it may miss extremes. Use more scenarios per level.",
-                error=analysis.surrogate_error,
-            )
-        )
-    if analysis.rounds and not analysis.rounds[-1].converged:
-        last = analysis.rounds[-1]
-        feedback.warn(
-            tr(
-                "No convergence: at {count} scenarios the mean flood volume of level {level} still changed "
-                "by {change:.0%}.",
-                count=last.per_level,
-                level=last.level,
-                change=last.change,
-            )
-        )
-
-
-def _pipe_fields(study: Study, analysis: Analysis, drainage: Drainage) -> dict[str, Column]:
-    links, ids = analysis.candidates, study.network.link_ids
-    alone = {links[found[0]]: outcome.res for found, outcome in analysis.sample.stable(1).items()}
-    chosen = {**dict.fromkeys(study.network.conduits, 0), **dict.fromkeys(links, 1)}
-    zones = {link: ids[outlet] for link, outlet in drainage.zones(links).items()}
+def _pipe_fields(study: Study, analysis: Analysis, blame: Blame, drainage: Drainage) -> dict[str, Column]:
+    assets, network = analysis.candidates, study.network
+    alone = {assets[found[0]]: outcome for found, outcome in analysis.sample.stable(1).items()}
+    chosen = {**dict.fromkeys([*network.conduits, *network.pumps], 0), **dict.fromkeys(assets, 1)}
+    owner = {link: network.asset_id(asset) for asset in assets for link in network.links_of([asset])}
+    zones = {link: owner[outlet] for link, outlet in drainage.zones(list(owner)).items()}
     return {
         "candidate": study.column(chosen, tr("Candidate"), "integer"),
-        "worst_frac": study.column(
-            dict(zip(links, analysis.worst_shares())), tr("Share of the worst scenarios")
+        "blame": study.column(dict(zip(assets, blame.shares)), tr("Share of the harm")),
+        "blame_rank": study.column(
+            dict(zip(assets, blame.ranks.astype(int).tolist())), tr("Rank by blame"), "integer"
         ),
-        "res_alone": study.column(alone, tr("Resilience when blocked alone")),
+        "worst_frac": study.column(
+            dict(zip(assets, analysis.worst_shares())), tr("Share of the worst scenarios")
+        ),
+        "res_alone": study.column({k: o.res for k, o in alone.items()}, tr("Resilience when blocked alone")),
+        "added_m3": study.column({k: o.added_m3 for k, o in alone.items()}, tr("Added flood (m³)")),
+        "spill_m3": study.column({k: o.spill_m3 for k, o in alone.items()}, tr("Spill (m³)")),
         "drains_to": study.column(zones, tr("Candidate that it drains to"), "text"),
     }
 
 
-def _curve_table(analysis: Analysis) -> ResultTable:
+def _curve_table(analysis: Analysis, comparison: Comparison | None) -> ResultTable:
     curve, sample = analysis.curve(), analysis.sample
     stable = np.array([1, *(len(sample.stable(level)) for level in sample.levels)])
     columns = {
@@ -153,13 +126,29 @@ def _curve_table(analysis: Analysis) -> ResultTable:
         "unstable": Column(
             np.array([1, *map(len, sample.levels.values())]) - stable, tr("Unstable scenarios")
         ),
+        "added_m3": Column(analysis.mean_volumes("added"), tr("Mean added flood (m³)")),
+        "added_max": Column(analysis.largest_volumes("added"), tr("Largest added flood (m³)")),
+        "spill_m3": Column(analysis.mean_volumes("spill"), tr("Mean spill (m³)")),
+        "spill_max": Column(analysis.largest_volumes("spill"), tr("Largest spill (m³)")),
     }
+    if comparison:
+        second = comparison.second
+        columns |= _of_second(
+            second.curve()[:, 1], second.mean_volumes("added"), second.mean_volumes("spill")
+        )
     return ResultTable(columns)
 
 
-def _scenario_table(network: Network, analysis: Analysis) -> ResultTable:
-    scenarios, ids = analysis.scenarios, [network.link_ids[link] for link in analysis.candidates]
+def _scenario_table(network: Network, analysis: Analysis, comparison: Comparison | None) -> ResultTable:
+    scenarios, ids = analysis.scenarios, [network.asset_id(asset) for asset in analysis.candidates]
     outcomes = list(scenarios.values())
+
+    def results(of: Analysis) -> np.ndarray:
+        every = of.scenarios
+        rows = [every[found] for found in scenarios]
+        return np.array([(o.res, o.added_m3, o.spill_m3) if o.stable else (np.nan,) * 3 for o in rows]).T
+
+    res, added, spill = results(analysis)
     columns = {
         "level": Column([len(found) for found in scenarios], tr("Pipes blocked")),
         "blocked": Column(
@@ -167,9 +156,19 @@ def _scenario_table(network: Network, analysis: Analysis) -> ResultTable:
         ),
         "flood_m3": Column([o.flood_m3 for o in outcomes], tr("Flood volume (m³)")),
         "flood_h": Column([o.flood_h for o in outcomes], tr("Flood duration (h)")),
-        "res": Column([o.res if o.stable else np.nan for o in outcomes], tr("Resilience (0 to 1)")),
+        "res": Column(res, tr("Resilience (0 to 1)")),
         "error_pct": Column([100 * o.continuity for o in outcomes], tr("Continuity error (%)")),
         "step_s": Column([o.step for o in outcomes], tr("Routing step (s)")),
         "stable": Column([int(o.stable) for o in outcomes], tr("Stable run")),
+        "added_m3": Column(added, tr("Added flood (m³)")),
+        "spill_m3": Column(spill, tr("Spill (m³)")),
     }
-    return ResultTable(columns)
+    return ResultTable(columns | (_of_second(*results(comparison.second)) if comparison else {}))
+
+
+def _of_second(res: np.ndarray, added: np.ndarray, spill: np.ndarray) -> dict[str, Column]:
+    return {
+        "cmp_res": Column(res, tr("Resilience of the second model")),
+        "cmp_added": Column(added, tr("Added flood in the second model (m³)")),
+        "cmp_spill": Column(spill, tr("Spill in the second model (m³)")),
+    }

@@ -13,7 +13,8 @@ from qanat_engine.results import Result
 
 
 def run(request: SwmmLayers, feedback: Feedback) -> Result:
-    layers = ModelLayers(Network(read_model(request.model)))
+    layers = ModelLayers(Network(read_model(request.model, request.encoding)))
+    layers.warn_of_guessed_names(feedback)
     layers.warn_of_unplaced(feedback)
     tables = {"OUTPUT": layers.conduits(), "NODES": layers.nodes(), "OTHER_LINKS": layers.other_links()}
     return Result(tables=tables, values={"bounds": shapely.total_bounds(layers.points)})

@@ -1,8 +1,8 @@
-"""What the criticality and resilience jobs share: the model, the user's pipes, and notes on the method."""
+"""What the criticality and resilience jobs share: the model, the user's pipes and the simulator."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -14,9 +14,8 @@ from qanat_engine.feedback import Feedback, examples
 from qanat_engine.reading.table import Table
 from qanat_engine.reading.text import id_text
 from qanat_engine.resilience.layers import ModelLayers
-from qanat_engine.resilience.outcome import Outcome
-from qanat_engine.resilience.requests import Blocking
-from qanat_engine.resilience.running.simulator import Computing, Simulator, method_name, open_simulator
+from qanat_engine.resilience.requests import Criticality, Gra
+from qanat_engine.resilience.running.simulator import Computing, Simulator, open_simulator
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.inp import read_model
 from qanat_engine.resilience.swmm.network import Network
@@ -25,84 +24,76 @@ from qanat_engine.translation import tr
 
 
 class Study:
-    """`rows` holds the conduit of each output feature: the user's pipes if given, else the model's
-    conduits.
-    """
+    """`rows` holds the asset of each output feature: the user's pipes if given, else the model's conduits."""
 
-    def __init__(self, request: Blocking, feedback: Feedback) -> None:
+    def __init__(self, request: Criticality | Gra, feedback: Feedback) -> None:
         self._request, self._feedback, pipes = request, feedback, request.input
-        self.network = Network(read_model(request.model))
+        self.network = Network(read_model(request.model, request.encoding))
         self.layers, self._pipes = ModelLayers(self.network), pipes
+        self.layers.warn_of_guessed_names(feedback)
         self.rows: list[int | None] = list(self.network.conduits)
         if pipes is None:
             self.layers.warn_of_unplaced(feedback)
         else:
             self.rows = _match(self.network, pipes, request.id_field, feedback)
 
-    def simulator(self) -> AbstractContextManager[Simulator]:
+    def show(self, assets: Iterable[int]) -> None:
+        """Give these pumps and stations rows too, unless the rows are the user's."""
+        if self._pipes is None:
+            self.rows += sorted(set(assets).difference(self.network.conduits))
+
+    def without_added(self, assets: Sequence[int]) -> list[int]:
+        if added := sorted(self.network.added_outlets.intersection(assets)):
+            self._feedback.assume(
+                tr(
+                    "These outlet pipes were added when the model was built, and are never blocked: {ids}.",
+                    ids=examples(map(self.network.asset_id, added)),
+                )
+            )
+        return [asset for asset in assets if asset not in self.network.added_outlets]
+
+    def simulator(self, network: Network, feedback: Feedback) -> AbstractContextManager[Simulator]:
         request = self._request
+        if request.weather == "design storm" and not request.storm_depth:
+            raise InputError(tr("Give the design storm a depth above 0."))
         blockage = Blockage(
             request.start,
             request.end,
             request.recovery,
             severity=request.severity / 100,
-            rain=request.weather == "rain",
+            rain=request.weather != "dry",
             routing_step=request.routing_step or 0.0,
             continuity_limit=request.continuity / 100,
+            wettest=request.weather == "wettest",
+            storm_mm=request.storm_depth if request.weather == "design storm" else 0.0,
+            storm_hours=request.storm_hours,
+            warm_up=request.warm_up,
         )
-        computing = Computing(request.workers, request.scheduler, request.store or None, request.shortcuts)
-        return open_simulator(self.network, blockage, computing, self._feedback)
+        store = request.store or None
+        computing = Computing(
+            request.workers, request.scheduler, store, request.shortcuts, full_if_quick=True
+        )
+        return open_simulator(network, blockage, computing, feedback)
 
-    def column(self, by_link: dict[int, Any], alias: str, kind: str = "real") -> Column:
-        values = [None if link is None else by_link.get(link) for link in self.rows]
-        return Column(np.array(values, dtype=object), alias, kind)
+    def column(self, by_asset: Mapping[int, Any], alias: str, kind: str = "real") -> Column:
+        return column_of(self.rows, by_asset, alias, kind)
 
     def result(self, fields: dict[str, Column]) -> Result:
         values = {"bounds": shapely.total_bounds(self.layers.points)}
         if self._pipes is not None:
             return Result(fields=fields, values=values)
-        conduits = self.layers.conduits()
+        drawn = self.layers.assets([row for row in self.rows if row is not None])
         return Result(
-            tables={"OUTPUT": ResultTable({**conduits.columns, **fields}, conduits.geometries)}, values=values
+            tables={"OUTPUT": ResultTable({**drawn.columns, **fields}, drawn.geometries)}, values=values
         )
 
 
-def note_method(simulator: Simulator, outcomes: Iterable[Outcome], feedback: Feedback) -> int:
-    """Say how the scenarios were simulated, and return how many were unstable."""
-    outcomes = list(outcomes)
-    checks = [check for check in simulator.checks if check.method == simulator.method]
-    unstable = sum(not outcome.stable for outcome in outcomes)
-    rerun = sum(outcome.stable and outcome.step < simulator.step for outcome in outcomes)
-    if checks:
-        feedback.assume(
-            tr(
-                "The shortcut “{name}” was checked against {count} full runs. Res differed by at most "
-                "{gap:.4f}.",
-                name=method_name(simulator.method),
-                count=len(checks),
-                gap=max((abs(c.shortcut.res - c.full.res) for c in checks if c.full.stable), default=0),
-            )
-        )
-    if scatter := max((check.scatter for check in checks), default=0):
-        feedback.assume(
-            tr(
-                "Repeated full runs of one scenario differed by up to {scatter:.4f} in Res, and the shortcut "
-                "was compared with the nearest. Smaller differences between scenarios are SWMM's own noise.",
-                scatter=scatter,
-            )
-        )
-    if rerun:
-        feedback.assume(tr("{count} scenarios needed a shorter routing step to be stable.", count=rerun))
-    if unstable:
-        feedback.warn(
-            tr(
-                "{count} of {total} scenarios stayed unstable at the shortest step. They are flagged, and "
-                "left out of curves and ranks. Check the model, or raise the continuity limit.",
-                count=unstable,
-                total=len(outcomes),
-            )
-        )
-    return unstable
+def column_of(
+    rows: Sequence[int | None], by_asset: Mapping[int, Any], alias: str, kind: str = "real"
+) -> Column:
+    return Column(
+        np.array([None if row is None else by_asset.get(row) for row in rows], dtype=object), alias, kind
+    )
 
 
 def _match(network: Network, pipes: Table, id_field: str | None, feedback: Feedback) -> list[int | None]:
@@ -112,8 +103,8 @@ def _match(network: Network, pipes: Table, id_field: str | None, feedback: Feedb
             tr("Choose the field of layer “{layer}” that holds the conduit ids.", layer=pipes.name)
         )
     ids = pipes.ids(field, like=[id_text(network.link_ids[link]) for link in network.conduits])
-    links = [network.find_conduit(str(cell)) if cell is not None else None for cell in pipes.raw(field)]
-    links = [network.find_conduit(text) if link is None and text else link for link, text in zip(links, ids)]
+    links = [network.find_asset(str(cell)) if cell is not None else None for cell in pipes.raw(field)]
+    links = [network.find_asset(text) if link is None and text else link for link, text in zip(links, ids)]
     unknown = [text or "NULL" for text, link in zip(ids, links) if link is None]
     if len(unknown) == len(links):
         raise InputError(

@@ -12,22 +12,23 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from qanat_engine.resilience.running.ties import avoiding, find_sensors, find_ties, reach, rule_groups
 from qanat_engine.resilience.swmm.baseline import Baseline
 from qanat_engine.resilience.swmm.excerpt import is_exit
 from qanat_engine.resilience.swmm.network import Network
-from qanat_engine.resilience.swmm.rules import read_rules
 
 _HEADROOM = 0.25  # m above the expected pond level, for the slope of the water and its surges
 _SPARE_VOLUME = 1.5
 _RISE_NOTICED = 0.05  # m
 _EXTRA_VOLUME_NOTICED = 0.001  # of the network's inflow
+_HELD_VOLUME_NOTICED = 0.005
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,8 @@ class Planner:
         self._rims = (baseline.inverts + baseline.full_depths + baseline.surcharge_depths).tolist()
         self._exits = [{k for k in network.links_at[n] if is_exit(network, baseline, k, n)} for n in nodes]
         self._heights = np.nan_to_num([network.height_m(link) for link in links]).tolist()
-        self._volumes = np.nan_to_num(
-            [0.7 * self._heights[k] ** 2 * network.length_m(k) for k in links]
-        ).tolist()
+        self._areas = np.nan_to_num([network.width_m(k) * network.length_m(k) for k in links]).tolist()
+        self._volumes = [0.7 * area * height for area, height in zip(self._areas, self._heights)]
         self._below: list[set[int]] = [set() for _ in nodes]
         self._above: list[set[int]] = [set() for _ in nodes]
         for node in nodes:
@@ -54,29 +54,68 @@ class Planner:
                 if baseline.wet[link]:
                     self._below[node].add(network.other_end(link, node))
                     self._above[network.other_end(link, node)].add(node)
-        self._tied, self._sensors = _ties(network), _sensors(network, baseline)
+        self._tied, self._sensors = find_ties(network, baseline), find_sensors(network, baseline)
+        self._ruled = set[int]().union(*rule_groups(network))
         self._pond = lru_cache(maxsize=20_000)(self._pond_behind)
+        self._tail = lru_cache(maxsize=None)(self._tail_below)
         self._links_near = lru_cache(maxsize=None)(self._links_around_pond)
 
-    def region(self, blocked: Collection[int], extra: Collection[int]) -> set[int]:
-        """The nodes to simulate, around the ponds and the `extra` nodes that earlier tries found wanting."""
+    def region(
+        self,
+        blocked: Collection[int],
+        extra: Collection[int],
+        contained: Mapping[int, frozenset[int]] | None = None,
+    ) -> set[int]:
+        """The nodes to simulate, around the ponds and the `extra` nodes that earlier tries found wanting.
+
+        A pond that was `contained` alone stays so with less water, unless something else reaches into it.
+        """
         ends, severed = self._network.ends, frozenset(blocked if self._severs else ())
-        core = set(extra)
-        for link in blocked:
-            core |= self._pond(link, severed & self._links_near(link))
-        sources = {node for link in blocked if self._baseline.wet[link] for node in ends[link]}
-        region: set[int] = set()
-        while not core <= region:
-            changed = _reach(core | sources, self._below.__getitem__)
+        quiet = {
+            link: pond
+            for link, pond in (contained or {}).items()
+            if all(pond.isdisjoint(ends[other]) for other in blocked if other != link)
+        }
+        core, region = set(extra), set[int]()
+        waking = [link for link in blocked if link not in quiet]
+        while waking or not core <= region:
+            for link in waking:
+                core |= self._pond(link, severed & self._links_near(link)) | self._tail(link)
+                quiet.pop(link, None)
+            held = set[int]().union(*quiet.values())
+            sources = {node for link in blocked if self._baseline.wet[link] for node in ends[link]} - held
+            changed = reach(core | sources, self._below.__getitem__)
             core |= changed & self._sensors
-            region = core | (changed & _reach(core, self._above.__getitem__))
-            core = _reach(region, self._tied.__getitem__)
+            region = core | (changed & reach(core, avoiding(self._above, held)))
+            core = reach(region, self._tied.__getitem__)
+            waking = [link for link, pond in quiet.items() if not pond.isdisjoint(core)]
         return region
+
+    def contained_pond(self, part: Part, run: dict[str, Any]) -> frozenset[int] | None:
+        """The nodes that rose behind one blocked pipe, if they held all its water with room to spare."""
+        network, baseline, (link,) = self._network, self._baseline, part.blocked
+        heads, pond = self._levels(run)
+        dams = {node for node in network.ends[link] if link in self._exits[node]}
+        pond = (pond & part.nodes) | dams
+        if run["floods"] or not pond <= part.nodes or not pond.isdisjoint(self._ruled):
+            return None
+        for node in pond:
+            in_use = [
+                k
+                for k in self._exits[node] - {link}
+                if baseline.wet[k] or heads[node] + _RISE_NOTICED > self._sills[k]
+            ]
+            leaks = len(in_use) > (node not in dams) or any(
+                network.other_end(k, node) not in pond for k in in_use
+            )
+            if leaks or heads[node] + _HEADROOM > baseline.inverts[node] + baseline.full_depths[node]:
+                return None
+        return frozenset(pond)
 
     def split(self, region: Collection[int], blocked: Collection[int], uncut: Collection[int]) -> list[Part]:
         """The pieces of `region` that neither water nor a control rule connects."""
         network, left, chosen, parts = self._network, set(region), set(blocked), []
-        severed = set(blocked if self._severs else ()).difference(uncut)
+        severed = {link for link in blocked if self._severs and link not in uncut and not self._tail(link)}
 
         def neighbours(node: int) -> Iterable[int]:
             joined = {network.other_end(link, node) for link in network.links_at[node] if link not in severed}
@@ -85,7 +124,7 @@ class Planner:
         for first in sorted(region):
             if first not in left:
                 continue
-            nodes = _reach({first}, neighbours)
+            nodes = reach({first}, neighbours)
             left -= nodes
             touching = {link for node in nodes for link in network.links_at[node]} & chosen
             parts.append(Part(frozenset(nodes), tuple(sorted(touching))))
@@ -93,44 +132,74 @@ class Planner:
 
     def edge_nodes(self, part: Part) -> set[int]:
         """The nodes whose highest water level tells whether a run of `part` stands."""
+        if len(part.blocked) == 1 and len(part.nodes) < len(self._network.nodes):
+            return set(part.nodes)  # to find out how far its pond reaches
         ends = {node for link in part.blocked for node in self._network.ends[link]}
         return {node for node, _ in self._entries(part)} | (ends & part.nodes)
 
     def bad_cuts(self, runs: dict[Part, dict[str, Any]]) -> set[int]:
-        """The blocked pipes that fill from both ends beside a flood.
-
-        Cut in two, they store the wrong volume.
-        """
+        """The large blocked pipes that fill from both ends. Cut in two, they store the wrong volume."""
         network, baseline, bad = self._network, self._baseline, set()
-        sides: dict[int, list[tuple[bool, bool]]] = {}
         for part, run in runs.items():
-            depths = dict(run["heights"])
+            peaks = {node: peak for node, peak, _ in run["heights"]}
             for link in part.blocked:
-                node = next(node for node in network.ends[link] if node in part.nodes)
-                rose = baseline.inverts[node] + depths[node] > baseline.peak_heads[node] + _RISE_NOTICED
-                sides.setdefault(link, []).append(
-                    (rose and link not in self._exits[node], bool(run["floods"]))
+                inside = [node for node in network.ends[link] if node in part.nodes]
+                if len(inside) == 2 or link in self._exits[inside[0]]:
+                    continue
+                rose = (
+                    baseline.inverts[inside[0]] + peaks[inside[0]]
+                    > baseline.peak_heads[inside[0]] + _RISE_NOTICED
                 )
-        for link, found in sides.items():
-            large = self._volumes[link] > _EXTRA_VOLUME_NOTICED * baseline.inflow_m3
-            if large and len(found) == 2 and np.any(found, axis=0).all():
-                bad.add(link)
+                large = self._volumes[link] > _EXTRA_VOLUME_NOTICED * baseline.inflow_m3
+                if rose and large and (baseline.wet[link] or sum(link in p.blocked for p in runs) > 1):
+                    bad.add(link)
         return bad
 
     def escapes(self, part: Part, run: dict[str, Any]) -> set[int]:
         """The nodes outside `part` that its run would have affected. Empty when the run stands."""
         network, baseline, wanted = self._network, self._baseline, set()
-        depths = dict(run["heights"])
+        heads, risen = self._levels(run)
         for node, link in self._entries(part):
-            head = baseline.inverts[node] + depths[node]
-            if head > max(self._sills[link], baseline.peak_heads[node] + _RISE_NOTICED):
-                wanted |= self._fill(node, part.blocked if self._severs else (), level=head)
+            above = network.other_end(link, node)
+            # Backwater can raise the level above a pipe before it reaches that far itself.
+            if node in risen and (heads[node] > self._sills[link] or above in risen):
+                wanted |= {above} | self._fill(node, part.blocked if self._severs else (), level=heads[node])
+        held = np.abs(baseline.link_volumes[list(part.blocked)]).sum()
+        spare = min(_EXTRA_VOLUME_NOTICED * baseline.inflow_m3, 0.02 * held) + 1e-5 * baseline.inflow_m3
         for link, volume, peak in run["exits"]:
-            usual, spare = abs(baseline.link_volumes[link]), _EXTRA_VOLUME_NOTICED * baseline.inflow_m3
-            surge = peak > 2 * baseline.peak_flows[link] and volume > spare
-            if surge or volume > 1.05 * usual + spare:
+            surge = peak > 1.5 * baseline.peak_flows[link] and volume > spare
+            if surge or volume > 1.01 * abs(baseline.link_volumes[link]) + spare:
                 wanted |= self._route(next(node for node in network.ends[link] if node not in part.nodes))
         return wanted - part.nodes
+
+    def _levels(self, run: dict[str, Any]) -> tuple[dict[int, float], set[int]]:
+        """The highest head of each watched node, and those that stood higher than they do unblocked."""
+        baseline = self._baseline
+        heads = {node: baseline.inverts[node] + peak for node, peak, _ in run["heights"]}
+        rises = {
+            node: max(heads[node] - baseline.peak_heads[node], mean - baseline.mean_depths[node])
+            for node, _, mean in run["heights"]
+        }
+        return heads, {node for node, rise in rises.items() if rise > _RISE_NOTICED}
+
+    def _tail_below(self, link: int) -> frozenset[int]:
+        """What must drain below a blocked pipe, where a guess at the level there would misstate its water.
+
+        SWMM takes a pipe's surface from the depths at both its ends. Empty where a guess will do.
+        """
+        network, baseline = self._network, self._baseline
+        end = next((node for node in network.ends[link] if link not in self._exits[node]), None)
+        if end is None or not self._severs or not baseline.wet[link]:
+            return frozenset()
+        floor = baseline.inverts[end] + baseline.offsets[link, network.ends[link].index(end)]
+        if (
+            self._areas[link] * (baseline.peak_heads[end] - floor) / 4
+            <= _HELD_VOLUME_NOTICED * baseline.inflow_m3
+        ):
+            return frozenset()
+        return frozenset(
+            reach({end}, lambda n: (k for k in self._below[n] if baseline.peak_heads[k] > floor))
+        )
 
     def _entries(self, part: Part) -> list[tuple[int, int]]:
         """Each open link that leads into the part, with the node where it arrives."""
@@ -151,7 +220,7 @@ class Planner:
         baseline, pond = self._baseline, set()
         if not baseline.wet[link]:
             return frozenset()
-        usual_way = _reach(self._network.ends[link], self._below.__getitem__)
+        usual_way = reach(self._network.ends[link], self._below.__getitem__)
         for node, sign in zip(self._network.ends[link], (1, -1)):
             held = float(np.trapezoid(np.maximum(sign * baseline.flows[:, link], 0), baseline.times))
             if held > 1e-7 * baseline.inflow_m3:
@@ -184,8 +253,10 @@ class Planner:
             if link in self._exits[node]:
                 routes |= self._route(beyond, rejoin)
                 continue
+            if network.links[link].section == "PUMPS":  # water cannot run back through it
+                continue
             pond.add(beyond)
-            level = min(level, self._rims[beyond])
+            level = min(level, max(self._rims[beyond], height))
             heapq.heappush(waiting, (height + self._heights[link], link, -1))
             for onward in network.links_at[beyond]:
                 heapq.heappush(waiting, (max(height, self._sills[onward]), onward, beyond))
@@ -199,47 +270,4 @@ class Planner:
                 return ()
             return self._below[node] or [self._network.other_end(link, node) for link in self._exits[node]]
 
-        return _reach({start}, onward)
-
-
-def _ties(network: Network) -> list[set[int]]:
-    """Per node, the nodes that must be simulated with it: only a plain inner conduit can be cut."""
-    groups = [
-        set(network.ends[link])
-        for link, row in enumerate(network.links)
-        if row.section != "CONDUITS"
-        or network.shape(link) == "DUMMY"
-        or any(network.nodes[node].section == "OUTFALLS" for node in network.ends[link])
-    ]
-    for rule in read_rules(network.model):
-        links = [network.link_number[name] for name in rule.links if name in network.link_number]
-        nodes = {network.node_number[name] for name in rule.nodes if name in network.node_number}
-        groups.append(nodes.union(*(network.ends[link] for link in links)))
-    tied: list[set[int]] = [set() for _ in network.nodes]
-    for group in groups:
-        for node in group:
-            tied[node] |= group
-    return tied
-
-
-def _sensors(network: Network, baseline: Baseline) -> set[int]:
-    """The nodes at which missing water could set off a control rule."""
-    peaks = baseline.depths.max(axis=0) / network.model.units.length
-    depths, sensors = dict(zip(network.node_number, peaks.tolist())), set()
-    for rule in read_rules(network.model):
-        nodes, links = rule.sensors(depths)
-        sensors |= {network.node_number[name] for name in nodes if name in network.node_number}
-        numbers = [network.link_number[name] for name in links if name in network.link_number]
-        sensors |= {node for link in numbers if baseline.wet[link] for node in network.ends[link]}
-    return sensors
-
-
-def _reach(start: Iterable[int], neighbours: Callable[[int], Iterable[int]]) -> set[int]:
-    found = set(start)
-    waiting = list(found)
-    while waiting:
-        for node in neighbours(waiting.pop()):
-            if node not in found:
-                found.add(node)
-                waiting.append(node)
-    return found
+        return reach({start}, onward)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from qanat_engine.errors import InputError, SolverError
-from qanat_engine.feedback import Feedback
+from qanat_engine.feedback import Feedback, examples
 from qanat_engine.resilience.running.runner import STEP_DIVISORS
 from qanat_engine.resilience.settings import Blockage
 from qanat_engine.resilience.swmm.baseline import Baseline, record_baseline
+from qanat_engine.resilience.swmm.inp import divider_settings
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.runnable import Runnable
 from qanat_engine.running.store import RunStore
@@ -37,11 +38,32 @@ def stable_baseline(
                 volume=baseline.floods[:, 0].sum(),
             )
         )
+    if runnable.weather.missed:
+        feedback.doubt(runnable.weather.missed)
     if blockage.rain and not baseline.runoff_m3:
-        feedback.warn(
-            tr("No runoff reaches the network during the blockage. Set its hours to those of the storm.")
-        )
+        feedback.warn(tr("No runoff reaches the network during the blockage."))
+    _warn_of_missing_ground(network, baseline, feedback)
     return baseline
+
+
+def _warn_of_missing_ground(network: Network, baseline: Baseline, feedback: Feedback) -> None:
+    shallow = [
+        network.node_ids[node]
+        for node, row in enumerate(network.nodes)
+        if row.section in ("JUNCTIONS", "DIVIDERS")
+        and not network.model.number(row, 2 if row.section == "JUNCTIONS" else 4 + divider_settings(row), 0)
+        and not baseline.surcharge_depths[node]
+        and network.links_at[node]
+    ]
+    if shallow:
+        feedback.doubt(
+            tr(
+                "{count} manholes have a maximum depth of 0, so SWMM floods them at the pipe's crown, and "
+                "floods come too early and in the wrong place. Give them their depth to the ground: {ids}.",
+                count=len(shallow),
+                ids=examples(shallow),
+            )
+        )
 
 
 def _record_until_stable(
@@ -49,14 +71,11 @@ def _record_until_stable(
 ) -> Baseline:
     for divisor in STEP_DIVISORS:
         step = runnable.step / divisor
-        baseline = record_baseline(runnable, network.model.units, blockage.measured_seconds, step, feedback)
+        baseline = record_baseline(runnable, network, blockage.measured_seconds, step, feedback)
         if not baseline.inflow_m3 > 1e-6:
-            raise InputError(
-                tr(
-                    "No water enters the model during the blockage. Give it dry-weather flows, or use its "
-                    "own rain and set the hours to those of a storm."
-                )
-            )
+            cure = tr("Give it dry-weather flows, or choose a weather with rain.")
+            finding = tr("No water enters the model during the blockage.")
+            raise InputError(f"{finding} {runnable.weather.missed or cure}")
         error = abs(baseline.lost_m3) / (baseline.inflow_m3 + baseline.stored_m3)
         if error <= blockage.continuity_limit:
             return baseline

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from qanat_engine.resilience.sampling.estimates import level_mean, surrogates
 from qanat_engine.resilience.sampling.features import Features, Routes
 from qanat_engine.resilience.sampling.levels import Combination, Sample, draw
 from qanat_engine.resilience.sampling.surrogate import Surrogate, as_bits
 
 ROUNDS = 3
-_MOST_TRAINING = 500
-_MEAN_DRAWS = 1000
 _TELLING_DRAWS = 300
 _NEGLIGIBLE = 5e-4
 _CLIMBS = 5
@@ -35,46 +32,26 @@ def sample_guided(sample: Sample, per_level: int, rng: np.random.Generator, rout
     sample.add(at_random)
     for rounds_left in range(ROUNDS, 0, -1):
         chosen: list[Combination] = []
-        for levels, surrogate, _ in _surrogates(sample, open_levels, features, per_level):
+        for levels, surrogate, _ in surrogates(
+            _known_res(sample), sample.candidates, open_levels, features, per_level
+        ):
             for level in levels:
                 count = -(-(per_level - len(sample.levels[level])) // rounds_left)
                 chosen += _choose(sample, level, surrogate, count, rng)
         sample.add(chosen)
-    errors, fair = [], set(at_random)
-    for levels, surrogate, trained_on in _surrogates(sample, open_levels, features, per_level):
+    errors, fair, known = [], set(at_random), _known_res(sample)
+    for levels, surrogate, trained_on in surrogates(
+        known, sample.candidates, open_levels, features, per_level
+    ):
         held_out = zip(trained_on, surrogate.held_out_errors())
         errors += [error for found, error in held_out if len(found) in levels and found in fair]
-        sample.means.update({level: _mean(sample, level, surrogate, rng) for level in levels})
+        for level in levels:
+            sample.means[level] = level_mean(known, sample.candidates, level, surrogate, rng, (0, 1))
     return float(np.sqrt(np.mean(np.square(errors)))) if errors else np.nan
 
 
-def _surrogates(
-    sample: Sample, levels: list[int], features: Features, per_level: int
-) -> Iterator[tuple[list[int], Surrogate, list[Combination]]]:
-    """One model per band of levels, from the nearest simulations: the cost of a fit is cubic."""
-    known = {found: outcome.res for level in sample.levels for found, outcome in sample.stable(level).items()}
-    width = len(levels) if len(known) <= _MOST_TRAINING else max(_MOST_TRAINING // (2 * per_level), 1)
-    # With one thread the rounding, and so the choice, does not depend on the number of cores.
-    with threadpool_limits(1):
-        for start in range(0, len(levels) if known else 0, max(width, 1)):
-            band = levels[start : start + width]
-            middle = (band[0] + band[-1]) / 2
-            near = sorted(known, key=lambda found: abs(len(found) - middle))[: max(_MOST_TRAINING, per_level)]
-            res = np.array([known[found] for found in near])
-            yield band, Surrogate(features, as_bits(near, sample.candidates), res), near
-
-
-def _mean(sample: Sample, level: int, surrogate: Surrogate, rng: np.random.Generator) -> float:
-    """The surrogate's mean over the level. Where it can be listed, simulated scenarios count as they are."""
-    size, known = sample.candidates, sample.stable(level)
-    if sample.possible(level) <= _MEAN_DRAWS:
-        others = surrogate.predict(as_bits(draw(size, level, _MEAN_DRAWS, rng, known), size)).clip(0, 1)
-        return float(np.mean([*others, *(outcome.res for outcome in known.values())]))
-    # In every rotation of a shuffled list each candidate is blocked equally often, which cancels most noise.
-    rotations = [
-        (rng.permutation(size) + np.arange(size)[:, None]) % size for _ in range(-(-_MEAN_DRAWS // size))
-    ]
-    return float(surrogate.predict(np.concatenate(rotations) < level).clip(0, 1).mean())
+def _known_res(sample: Sample) -> dict[Combination, float]:
+    return {found: outcome.res for level in sample.levels for found, outcome in sample.stable(level).items()}
 
 
 def _choose(

@@ -10,14 +10,14 @@ from time import process_time
 from typing import Any
 
 import numpy as np
-from swmm.toolkit import solver
-from swmm.toolkit.shared_enum import LinkProperty, LinkResult, NodeProperty, NodeResult
 
 from qanat_engine.feedback import Feedback
-from qanat_engine.resilience.swmm.inp import Units
+from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.runnable import Runnable, with_step
-from qanat_engine.resilience.swmm.session import Session, lost_water, simulation
+from qanat_engine.resilience.swmm.session import OutfallMeter, Session, lost_water, simulation
 from qanat_engine.translation import tr
+from swmm.toolkit import solver
+from swmm.toolkit.shared_enum import LinkProperty, LinkResult, NodeProperty, NodeResult
 
 _SHORTEST_INTERVAL = 30
 _MOST_SAMPLES = 600
@@ -43,6 +43,7 @@ class Baseline:
     full_depths: np.ndarray
     surcharge_depths: np.ndarray
     floods: np.ndarray  # per node, m³ and hours
+    outflows: np.ndarray  # m³ per outfall, in the order of the nodes
     inflow_m3: float
     stored_m3: float
     lost_m3: float
@@ -68,6 +69,10 @@ class Baseline:
         return self.inverts + self.depths.max(axis=0)
 
     @cached_property
+    def mean_depths(self) -> np.ndarray:
+        return np.trapezoid(self.depths, self.times, axis=0) / self.times[-1]
+
+    @cached_property
     def wet(self) -> np.ndarray:
         """The links that carry enough water for a blockage to change anything."""
         return np.trapezoid(np.abs(self.flows), self.times, axis=0) > 1e-6 * self.inflow_m3
@@ -88,20 +93,23 @@ class Baseline:
 
 
 def record_baseline(
-    runnable: Runnable, units: Units, seconds: int, step: float, feedback: Feedback
+    runnable: Runnable, network: Network, seconds: int, step: float, feedback: Feedback
 ) -> Baseline:
     """Run the model from its own start, and record the `seconds` after the blockage would begin."""
     began, lead = process_time(), runnable.lead_seconds
     stage = tr("Simulating the unblocked network")
 
-    def progress(time: float) -> None:
-        feedback.progress((lead + time) / (lead + seconds), stage)
-
-    with simulation(with_step(runnable.text, step), runnable.files, units) as run:
-        progress(-lead)
+    with simulation(with_step(runnable.text, step), runnable.files, network.model.units) as run:
+        feedback.progress(0, stage)
         run.advance(lead)
         fixed, before, flooded = _at_start(run), run.balance(), run.floods()
-        series = _record(run, lead, seconds, progress)
+        meter = OutfallMeter(run, network.outfalls)
+
+        def at_sample(time: float) -> None:
+            meter.read()
+            feedback.progress((lead + time) / (lead + seconds), stage)
+
+        series = _record(run, lead, seconds, at_sample)
         after, floods = run.balance(), run.floods() - flooded
     inside = seconds / series["times"][-1]  # the last step ends a little late
     return Baseline(
@@ -109,6 +117,7 @@ def record_baseline(
         **series,
         **fixed,
         floods=floods * inside,
+        outflows=meter.volumes * inside,
         inflow_m3=float((after[0] - before[0]) * inside),
         stored_m3=float(before[2]),
         lost_m3=lost_water(before, after),
@@ -117,7 +126,7 @@ def record_baseline(
     )
 
 
-def _record(run: Session, lead: int, seconds: int, progress: Callable[[float], None]) -> dict[str, Any]:
+def _record(run: Session, lead: int, seconds: int, at_sample: Callable[[float], None]) -> dict[str, Any]:
     """Flows are summed between samples, since a sample could miss the pulse of a pump."""
     interval = max(_SHORTEST_INTERVAL, seconds / _MOST_SAMPLES)
     flows = run.link_results(LinkResult.FLOW)
@@ -130,7 +139,7 @@ def _record(run: Session, lead: int, seconds: int, progress: Callable[[float], N
             earlier, flows = flows, run.link_results(LinkResult.FLOW)
             volumes, read_at = volumes + (earlier + flows) / 2 * (time - read_at), time
         if due:
-            progress(time)
+            at_sample(time)
             samples.append((time, volumes, *_sample(run)))
     times, volumes, depths, laterals = (np.array(series) for series in zip(*samples))
     spans = np.gradient(times)[:, None]

@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qanat_engine.resilience.swmm.baseline import Baseline
+from qanat_engine.resilience.swmm.clock import period_options
 from qanat_engine.resilience.swmm.inp import (
     CUBIC_FOOT,
     FLOW_PER_CFS,
@@ -26,7 +27,7 @@ from qanat_engine.resilience.swmm.inp import (
 )
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.rules import read_rules
-from qanat_engine.resilience.swmm.runnable import Runnable, period_options
+from qanat_engine.resilience.swmm.runnable import Runnable
 
 _SHARED_SECTIONS = ("CURVES", "PATTERNS", "TRANSECTS", "STREETS")
 _LINK_DETAILS = ("XSECTIONS", "LOSSES")
@@ -40,6 +41,7 @@ class Excerpt:
     nodes: dict[int, int] = field(default_factory=dict)
     links: dict[int, int] = field(default_factory=dict)
     exits: dict[tuple[int, int], int] = field(default_factory=dict)
+    feeders: dict[int, int] = field(default_factory=dict)  # a stub's place, to the node that it stands for
     lines: list[str] = field(default_factory=list)
     node_states: list[list[float]] = field(default_factory=list)
     hot_start: bytes = b""
@@ -60,8 +62,9 @@ class ExcerptWriter:
     def __init__(self, network: Network, runnable: Runnable, baseline: Baseline, rain: bool) -> None:
         model = network.model
         self._network, self._baseline, self._units = network, baseline, model.units
-        stop = runnable.window_start + datetime.timedelta(seconds=int(baseline.times[-1]))
-        head = ["[OPTIONS]", runnable.options, period_options(runnable.window_start, stop)]
+        start = runnable.weather.window_start
+        stop = start + datetime.timedelta(seconds=int(baseline.times[-1]))
+        head = ["[OPTIONS]", runnable.options, period_options(start, stop)]
         head += ["[FILES]", "USE HOTSTART start.hsf", "[EVAPORATION]"]
         head += [_text(row) for row in model.rows("EVAPORATION") if row.word(0) in ("CONSTANT", "MONTHLY")]
         for section in _SHARED_SECTIONS:
@@ -143,8 +146,10 @@ class ExcerptWriter:
             if link in severed and baseline.wet[link]:
                 # SWMM's storage in a blocked pipe depends on the depth at both its ends.
                 depth = self._depth_when_cut_off(link, node) if leaves else baseline.full_depths[node]
-            excerpt.add("JUNCTIONS", join_tokens(name, invert, _STUB_HEIGHT / self._units.length))
+            height = max(_STUB_HEIGHT, 2 * depth) / self._units.length
+            excerpt.add("JUNCTIONS", join_tokens(name, invert, height))
             if link not in severed and baseline.wet[link]:
+                excerpt.feeders[len(excerpt.node_states)] = node
                 sign = 1 if network.ends[link][0] == node else -1
                 self._add_inflow(excerpt, name, sign * baseline.flows[:, link])
         excerpt.node_states.append([depth / FOOT, 0.0])

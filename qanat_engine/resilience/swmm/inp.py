@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from qanat_engine.errors import InputError, LimitError
+from qanat_engine.resilience.swmm.encoding import decode_model
 from qanat_engine.resilience.swmm.names import MODEL_FORMAT, MODEL_VERSION, decode_name, name_key
 from qanat_engine.translation import tr
 
@@ -28,6 +28,8 @@ _SECTION_STARTS = {
     "TRANSECT": "TRANSECTS", "CONTROL": "CONTROLS", "INFLOW": "INFLOWS", "PATTERN": "PATTERNS",
     "CURVE": "CURVES", "COORDINATE": "COORDINATES", "POLYGON": "POLYGONS", "LABEL": "LABELS", "TAG": "TAGS",
     "SYMBOL": "SYMBOLS", "PROFILE": "PROFILES", "EVENT": "EVENTS", "STREET": "STREETS", "PUMP": "PUMPS",
+    "SUBCATCHMENT": "SUBCATCHMENTS", "HYDROGRAPH": "HYDROGRAPHS", "SNOWPACK": "SNOWPACKS",
+    "ADJUST": "ADJUSTMENTS",
 }  # fmt: skip
 _TOKEN = re.compile(r'"([^"]*)"?|([^ \t]+)')
 
@@ -75,8 +77,8 @@ class Units:
 class Model:
     """The text of a model and its rows by section. `path` locates the files that it names."""
 
-    def __init__(self, text: str, path: Path) -> None:
-        self.path = path
+    def __init__(self, text: str, path: Path, guessed_encoding: str = "") -> None:
+        self.path, self.guessed_encoding = path, guessed_encoding
         self.lines = re.split(r"\r\n|\r|\n", text.rstrip("\x1a\x00"))
         self._rows: dict[str, list[Row]] = defaultdict(list)
         section = ""
@@ -87,6 +89,7 @@ class Model:
                 section = next((full for s, full in _SECTION_STARTS.items() if header.startswith(s)), header)
             elif tokens:
                 self._rows[section].append(Row(section, number, tokens))
+        self._options = {row.word(0): row for row in self.rows("OPTIONS") if row.word(1)}
         marker = re.search(rf"^;{MODEL_FORMAT} (\d{{1,9}})\s*$", text[:500], re.MULTILINE)
         self._encoded_names = marker is not None
         if marker and int(marker[1]) > MODEL_VERSION:
@@ -98,16 +101,21 @@ class Model:
             (row for name in sections for row in self._rows.get(name, ())), key=lambda row: row.line
         )
 
+    def option_row(self, name: str) -> Row | None:
+        return self._options.get(name)
+
     def option(self, name: str, default: str = "") -> str:
-        values = [row.word(1) for row in self.rows("OPTIONS") if row.word(0) == name and row.word(1)]
-        return values[-1] if values else default
+        return self._options[name].word(1) if name in self._options else default
+
+    @property
+    def offsets_are_levels(self) -> bool:
+        return self.option("LINK_OFFSETS").startswith("ELEV")
 
     @property
     def units(self) -> Units:
         name = self.option("FLOW_UNITS", "CFS")
         if name not in FLOW_PER_CFS:
-            row = [row for row in self.rows("OPTIONS") if row.word(0) == "FLOW_UNITS"][-1]
-            raise self.unreadable(row)
+            raise self.unreadable(self._options["FLOW_UNITS"])
         return Units(name)
 
     def asset_id(self, name: str) -> str:
@@ -134,17 +142,18 @@ class Model:
         )
 
 
-def read_model(path: str | Path) -> Model:
-    """Read an .inp file in UTF-8, UTF-16 or a Windows code page."""
+def read_model(path: str | Path, encoding: str = "") -> Model:
+    """Read an .inp file in `encoding`, else in UTF-8, UTF-16 or the likeliest Windows code page."""
     path = Path(path).absolute()
     try:
         if path.stat().st_size > MAX_BYTES:
             raise LimitError(
                 tr("The file {path} is over the limit of {size} MB.", path=path, size=MAX_BYTES // 10**6)
             )
-        model = Model(_decode(path.read_bytes()), path)
+        text, guess = decode_model(path.read_bytes(), str(path), encoding)
     except OSError as error:
         raise InputError(tr("Cannot read {path}: {reason}", path=path, reason=error.strerror)) from error
+    model = Model(text, path, guess)
     if not model.rows(*NODE_SECTIONS):
         raise InputError(tr("The file {path} holds no SWMM nodes. Choose a SWMM 5 .inp file.", path=path))
     _check_objects(model, NODE_SECTIONS, 2)
@@ -188,20 +197,3 @@ def _check_objects(model: Model, sections: tuple[str, ...], least_tokens: int) -
                     path=model.path,
                 )
             )
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        pass
-    # Persian words are runs of high bytes, while Western accents stand among ASCII letters.
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data)]
-    if sum(length for length in runs if length >= 3) > sum(runs) / 2:
-        return data.decode("cp1256")
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")

@@ -33,10 +33,14 @@ class Rule:
         return self.mentions(_LINK_WORDS)
 
     @property
+    def reads_elapsed_time(self) -> bool:
+        return "TIME" in self.mentions({"SIMULATION"})
+
+    @property
     def needs_true_start(self) -> bool:
-        """Whether it reads elapsed time, a long timer, a time series or rain: a later start shifts them."""
-        clocked = "TIME" in self.mentions({"SIMULATION"}) or any(map(_reads_long_timer, self.rows))
-        return clocked or bool(self.mentions({"TIMESERIES", "GAGE"}))
+        """Whether it reads elapsed time, a long timer, a series, rain or a controller's past errors."""
+        clocked = self.reads_elapsed_time or any(map(_reads_long_timer, self.rows))
+        return clocked or bool(self.mentions({"TIMESERIES", "GAGE", "PID"}))
 
     def sensors(self, peak_depths: Mapping[str, float]) -> tuple[set[str], set[str]]:
         """The nodes and links at which less water could change a condition.
@@ -80,12 +84,22 @@ def read_rules(model: Model) -> list[Rule]:
     return rules
 
 
-def closing_rule(conduits: Iterable[str], start: int, end: int) -> str:
-    """A rule that outranks the model's own, which would otherwise reopen a blocked conduit. Seconds."""
-    actions = "\nAND ".join(f"CONDUIT {name} STATUS = CLOSED" for name in conduits)
+def closing_rule(links: Iterable[Row], start: int, end: int) -> str:
+    """A rule that outranks the model's own, and a pump's levels, which would end a failure. Seconds."""
+    actions = "\nAND ".join(
+        join_tokens("PUMP", row.name, "STATUS", "=", "OFF")
+        if row.section == "PUMPS"
+        else join_tokens("CONDUIT", row.name, "STATUS", "=", "CLOSED")
+        for row in links
+    )
     if not actions:
         return ""
     return (
         f"\n[CONTROLS]\nRULE qanat_blockage\nIF SIMULATION TIME >= {max(start - 0.01, 0) / 3600:.9f}\n"
         f"AND SIMULATION TIME < {(end - 0.01) / 3600:.9f}\nTHEN {actions}\nPRIORITY 1e30\n"
     )
+
+
+def starts_by_level(model: Model, link: Row) -> bool:
+    """Such a pump is started at any step, also between the times at which rules are applied."""
+    return link.section == "PUMPS" and model.number(link, 5, 0.0) > 0

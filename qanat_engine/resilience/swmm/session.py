@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import re
 import tempfile
@@ -13,10 +14,10 @@ from typing import Any
 
 import numpy as np
 from pyswmm.swmm5 import PySWMM
-from swmm.toolkit import solver
-from swmm.toolkit.shared_enum import LinkResult, NodeResult, ObjectType
 
 from qanat_engine.resilience.swmm.inp import Units
+from swmm.toolkit import solver
+from swmm.toolkit.shared_enum import LinkResult, NodeResult, ObjectType
 
 # SWMM keeps its project in global variables, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -38,11 +39,12 @@ class Session:
         self.links = range(solver.project_get_count(ObjectType.LINK))
         self.report = ""
 
-    def advance(self, seconds: int, stride: int = 3600) -> None:
+    def advance(self, seconds: int, stride: int = 3600, at_pause: Callable[[], None] = lambda: None) -> None:
         """Move on by exactly `seconds`. The last routing step of each stride is cut short."""
         stride = min(stride, max(_STRIDE_NODE_SECONDS // len(self.nodes), 300))
         for done in range(0, seconds, stride):
             self._swmm.swmm_stride(min(stride, seconds - done))
+            at_pause()
 
     def step(self) -> float:
         """Take one routing step, and return the seconds since the start."""
@@ -50,17 +52,16 @@ class Session:
 
     def node_results(self, kind: NodeResult, nodes: Sequence[int] | None = None) -> np.ndarray:
         """In the model's units."""
-        return np.array(
-            [solver.node_get_result(i, kind.value) for i in (self.nodes if nodes is None else nodes)]
-        )
+        return _read(solver.node_get_result, self.nodes if nodes is None else nodes, kind.value)
 
     def link_results(self, kind: LinkResult) -> np.ndarray:
         """In the model's units. Flow is positive in the drawn direction."""
-        return np.array([solver.link_get_result(i, kind.value) for i in self.links])
+        return _read(solver.link_get_result, self.links, kind.value)
 
-    def node_statistics(self, *names: str) -> np.ndarray:
+    def node_statistics(self, *names: str, nodes: Sequence[int] | None = None) -> np.ndarray:
         """One row per node, totalled since the start, in the model's units."""
-        return np.array([_statistics(solver.node_get_stats(i), names) for i in self.nodes])
+        chosen = self.nodes if nodes is None else nodes
+        return np.array([_statistics(solver.node_get_stats(i), names) for i in chosen])
 
     def peak_flow(self, link: int) -> float:
         return _statistics(solver.link_get_stats(link), ["maxFlow"])[0] * self.units.flow
@@ -79,6 +80,28 @@ class Session:
         return np.array([sum(totals[:5]), sum(totals[5:]), stored, totals[1] + totals[3]]) * self.units.volume
 
 
+class OutfallMeter:
+    """The m³ that have left by each outfall since the meter was made, less what has come back in.
+
+    SWMM's total counts flow in either direction, so where it can reverse the meter must be read often.
+    """
+
+    def __init__(self, run: Session, outfalls: Sequence[int]) -> None:
+        self._run, self._outfalls = run, outfalls
+        self._totals, self._signs = self._now()
+        self.volumes = np.zeros(len(outfalls))
+
+    def read(self) -> None:
+        totals, signs = self._now()
+        self.volumes += (totals - self._totals) * (signs + self._signs) / 2 * self._run.units.volume
+        self._totals, self._signs = totals, signs
+
+    def _now(self) -> tuple[np.ndarray, np.ndarray]:
+        totals = np.array([solver.node_get_total_inflow(node) for node in self._outfalls])
+        returning = self._run.node_results(NodeResult.TOTAL_OUTFLOW, self._outfalls) > 0
+        return totals, np.where(returning, -1.0, 1.0)
+
+
 def lost_water(before: np.ndarray, after: np.ndarray) -> float:
     """The continuity error between two balances, in m³."""
     inflow, outflow, stored, _ = after - before
@@ -88,7 +111,9 @@ def lost_water(before: np.ndarray, after: np.ndarray) -> float:
 @contextmanager
 def simulation(text: str, files: Mapping[str, bytes], units: Units) -> Iterator[Session]:
     """Start the model `text` beside `files`. Everything written is removed at the end."""
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="qanat-swmm-") as folder, _inside(folder):
+    # SWMM keeps a file open that it has refused, and Windows will not delete an open file.
+    scratch = tempfile.TemporaryDirectory(prefix="qanat-swmm-", ignore_cleanup_errors=True)
+    with _ONE_AT_A_TIME, scratch as folder, _inside(folder):
         for name, content in {**files, "model.inp": text.encode()}.items():
             Path(name).write_bytes(content)
         swmm = PySWMM("model.inp", "model.rpt", "model.out")
@@ -122,6 +147,10 @@ def _inside(folder: str) -> Iterator[None]:
         yield
     finally:
         os.chdir(previous)
+
+
+def _read(getter: Callable[[int, int], float], objects: Sequence[int], code: int) -> np.ndarray:
+    return np.fromiter(map(getter, objects, itertools.repeat(code)), float, len(objects))
 
 
 def _statistics(record: Any, names: Sequence[str]) -> list[float]:

@@ -3,6 +3,7 @@
 import datetime
 import itertools
 from contextlib import contextmanager
+from pathlib import Path
 
 import pyswmm
 
@@ -14,6 +15,7 @@ from qanat_engine.resilience.swmm.network import Network
 
 # Per litre a second, from the definitions of the units.
 FLOW_UNITS = {"LPS": 1, "CMS": 1e-3, "MLD": 0.0864, "CFS": 0.0353147, "GPM": 15.8503, "MGD": 0.0228245}
+CASES = Path(__file__).with_name("cases")
 HOURS = {"start": 1, "end": 2}
 PIPES = ["a1", "a2", "b1", "t1", "t2"]
 EVERY = [" ".join(names) for size in range(1, 6) for names in itertools.combinations(PIPES, size)]
@@ -120,3 +122,20 @@ def plain_pyswmm(path, names, start=1, end=2):
     floods = [(b[0] - a[0], b[1] - a[1]) for a, b in zip(before[1], after[1])]
     index = sum(volume * hours for volume, hours in floods) / ((after[0] - before[0]) * (end - start))
     return sum(volume for volume, _ in floods), 1 - index
+
+
+def run_job(request, model, **settings):
+    """The result, the rows of its main table by id, and the feedback."""
+    feedback = Feedback()
+    settings = {"workers": 1, **settings} if "workers" in request.parameters() else settings
+    result = request.job()(request(model=model, **settings), feedback)
+    return result, rows_of(result.tables["OUTPUT"]), feedback
+
+
+def rows_of(table, key="swmm_id"):
+    cells = zip(*(column.values for column in table.columns.values()))
+    return {row[key]: row for row in (dict(zip(table.columns, row)) for row in cells)}
+
+
+def says(feedback, text):
+    return any(text in message for message in (*feedback.warnings, *feedback.assumptions))

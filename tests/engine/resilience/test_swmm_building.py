@@ -5,6 +5,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from support.city_sewers import CITIES, build_city, unflagged_changes
 from swmm_models import simulator_of, write
 
 from qanat_engine.errors import InputError
@@ -34,7 +35,7 @@ class Street:
             }
             for i, name in enumerate("ABCD")
         ]
-        self.pipes = []
+        self.pipes, self.feedback = [], Feedback()
         for i in range(3):
             self.add_pipe(f"p{i}", f"{100 * i} 0, {100 * i + 100} 0", 103 - i, 102 - i, "ABCD"[i : i + 2])
         self.people = [{"people": 300, "at": shapely.box(0, -50, 300, 50).wkt}]
@@ -198,3 +199,59 @@ def test_thiessen_shares_match_a_count_of_nearest_points(spots):
     nearest = distances == distances.min(axis=1, keepdims=True)
     assert shares.sum() == pytest.approx(10_000)
     assert shares == pytest.approx((nearest / nearest.sum(axis=1, keepdims=True)).sum(axis=0) / 4, abs=60)
+
+
+def test_a_pipe_turned_over_a_ridge_keeps_its_levels(street):
+    street.manholes.append({"id": "E", "ground": 101, "invert": 99, "outfall": 0, "at": "POINT (0 100)"})
+    street.add_pipe("over", "0 0, 0 100", 103, 99)
+    street.build()
+    assert street.problems == {("reversed", "over"), ("uphill", "over"), ("low_point", "E")}
+    assert [street.conduits["over"][name] for name in ("from_node", "invert_up", "invert_dn")] == [
+        "E",
+        99,
+        103,
+    ]
+    assert street.nodes["E"]["ground"] == 101 and "must run uphill" in street.feedback.doubts[0]
+    street.fields["outfall"] = None
+    assert street.build().problems == {("guessed_outfall", "D"), ("guessed_outfall", "E")}
+
+
+def test_a_part_with_no_marked_outfall_gets_its_own(street):
+    street.add_pipe("apart", "0 45, 100 45", 103, 102)
+    assert ("guessed_outfall", "added2") in street.build().problems and "apart" in street.conduits
+    assert ("no_outfall", "apart") in street.build(find_outfalls=False).problems
+
+
+def test_a_dead_end_on_another_pipe_is_no_outfall(street):
+    street.fields["outfall"] = None
+    street.manholes.append({"id": "E", "ground": 104, "invert": 102, "outfall": 0, "at": "POINT (150 0)"})
+    street.add_pipe("side", "150 40, 150 0", 103, 102)
+    assert street.build().conduits["side"]["to_node"] == "C"
+    assert {name for code, name in street.problems if code == "guessed_outfall"} == {"D"}
+
+
+@pytest.mark.parametrize(("drop", "believed"), [(75, False), (95, False), (102, True)])
+def test_a_zero_is_judged_by_its_neighbours(street, drop, believed):
+    for row in street.manholes + street.pipes:
+        row.update({name: row[name] - drop for name in ("ground", "invert", "up", "dn") if name in row})
+    street.pipes[1]["up"] = 0
+    assert street.build().conduits["p1"]["invert_up"] == 102 - drop
+    assert street.problems == (set() if believed else {("no_invert", "p1")})
+
+
+def test_a_manholes_changed_invert_is_reported(street):
+    street.manholes[1]["invert"], street.manholes[2]["invert"] = 102.4, 0
+    assert street.build().problems == {("high_invert", "B"), ("no_invert", "C")}
+
+
+def test_with_no_population_the_load_is_nominal(street):
+    pipes, manholes = street._table("pipes", street.pipes), street._table("manholes", street.manholes)
+    result = buildswmm(pipes=pipes, manholes=manholes, fields=street.fields, feedback=street.feedback)
+    assert result.values["PEOPLE"] == pytest.approx(0.3 * 200) and "nominal" in street.feedback.doubts[0]
+
+
+@pytest.mark.parametrize("city", CITIES)
+def test_a_citys_sewers_keep_their_pipes_and_levels(tmp_path, city):
+    built = build_city(city, tmp_path)
+    assert built.result.values["CONDUITS"] >= 0.95 * len(built.pipes)
+    assert unflagged_changes(built) == []

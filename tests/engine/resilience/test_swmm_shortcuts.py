@@ -22,7 +22,7 @@ from swmm_models import (
 
 from qanat_engine.feedback import Feedback
 from qanat_engine.resilience.jobs.gra import gra
-from qanat_engine.resilience.jobs.study import note_method
+from qanat_engine.resilience.jobs.notes import note_method
 from qanat_engine.resilience.running.parts import Planner
 from qanat_engine.resilience.running.runner import Method, Request, Runner
 from qanat_engine.resilience.running.solver import SWMM

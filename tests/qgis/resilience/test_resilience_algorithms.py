@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProject,
 )
 from support.qgis_app import Log, column, run
+from support.reports import without_own_script
 
 MEMORY = "TEMPORARY_OUTPUT"
 ODD_ID = "<script>S 1; =1+1"
@@ -78,7 +79,9 @@ def test_criticality_ranks_the_outlet_first_and_feeds_a_grade(pipes, common, tmp
     floods = result["FLOODS"]
     assert sum(column(floods, "flood_m3")) == pytest.approx(sum(column(result["OUTPUT"], "flood_m3")))
     assert floods.crs() == pipes.crs() and pipes.extent().buffered(1e-6).contains(floods.extent())
-    assert "&lt;script&gt;S 1; =1+1" in report.read_text() and "<script>" not in report.read_text()
+    assert "&lt;script&gt;S 1; =1+1" in report.read_text() and "<script" not in without_own_script(
+        report.read_text()
+    )
     assert any("Run time" in text for text in log.infos)
     graded = run("attributegrade", INPUT=result["OUTPUT"], FIELD="flood_m3", BREAKS="1,5,10", NAME="spill")
     assert column(graded["OUTPUT"], "spill_h")[list(rank).index(ODD_ID)] == 10
@@ -166,3 +169,16 @@ def test_cancel_leaves_no_process_or_file_and_keeps_finished_runs(common, tmp_pa
     (tmp_path / "empty store").mkdir()
     afresh = run("gra", **{**settings, "WORKERS": 1, "STORE": tmp_path / "empty store"})
     assert 0 < resumed["SWMM_RUNS"] < afresh["SWMM_RUNS"] and resumed["AUC"] == afresh["AUC"]
+
+
+def test_pumps_spills_and_a_second_model_reach_their_layers(tmp_path):
+    cases = Path(__file__).parents[2] / "engine" / "resilience" / "cases"
+    settings = {"START": 1, "END": 3, "WORKERS": 1, "STORE": tmp_path, "CRS": "EPSG:32639"}
+    result = run("criticality", MODEL=cases / "pump.inp", RANK_BY=3, PUMP_RESULTS=MEMORY, **settings)
+    assert column(result["OUTPUT"], "kind") == ["conduit"] * 3 + ["pump"]
+    assert column(result["PUMP_RESULTS"], "crit_rank") == column(result["OUTPUT"], "crit_rank")[3:]
+    (tmp_path / "no weir.inp").write_text((cases / "overflow.inp").read_text().replace("0.8 1.84", "9 1.84"))
+    models = {"MODEL": tmp_path / "no weir.inp", "COMPARE": cases / "overflow.inp"}
+    result = run("gra", CANDIDATES="C2", CURVE=MEMORY, **models, **settings)
+    assert column(result["OUTPUT"], "blame")[1] == 1 and result["GAIN"] > 0
+    assert column(result["CURVE"], "cmp_spill")[1] > 50 > column(result["CURVE"], "spill_m3")[1]
