@@ -51,7 +51,12 @@ class Outages:
         model, valves = closures.model, tuple((np.flatnonzero(opened) + 1).tolist())
         accuracy = float(np.clip(model.file.option(b"ACCU", _LOOSEST_ACCURACY), 1e-5, _LOOSEST_ACCURACY))
         self._whole = Scenario(
-            model.file.text(), accuracy, model.file.option(b"SPEC", 1), valves, closures.never_fed()
+            model.file.text(),
+            accuracy,
+            model.file.option(b"DAMP", 0),
+            model.file.option(b"SPEC", 1),
+            valves,
+            closures.never_fed(),
         )
         self.intact: Intact = run_intact(model, self._whole, settings, feedback.part(0, 0.03))
         self._seconds_each = self.intact.account.seconds

@@ -55,7 +55,7 @@ def run_intact(model: Model, scenario: Scenario, asked: Settings, feedback: Feed
     for settings in attempts(asked):
         intact = Intact(model, settings, feedback)
         intact.account = account = simulate(scenario, settings, intact)
-        if not account.error and not intact.demand > 0:
+        if not (account.error or account.gave_up or intact.demand > 0):
             raise InputError(
                 tr(
                     "No junction that a tank or reservoir feeds draws water in the hours of the closure. "
@@ -78,6 +78,6 @@ def fault_of(account: Account) -> str:
     """Why a run does not balance."""
     if account.error:
         return tr("EPANET stopped with “{error}”.", error=account.error)
-    if account.unsolved > account.unaccounted:
+    if account.gave_up or account.unsolved > account.unaccounted:
         return tr("EPANET found no solution at {count} time steps.", count=account.strained_steps)
     return tr("{volume:,.1f} m³ of water are not accounted for.", volume=account.unaccounted)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from time import process_time
 from typing import NamedTuple, Protocol
 
@@ -12,12 +11,13 @@ import numpy as np
 
 from qanat_engine.supply.epanet.project import EN, FOOT, EpanetFailure, Project, open_project
 from qanat_engine.supply.epanet.shutting import drain, make_closable, shut_links
+from qanat_engine.supply.epanet.solving import StepSolver
 
 _PSI_PER_FOOT = 0.4333
 _EXPONENT = 0.5
 _TRICKLE = 0.01  # m³
 _SINGLE_PRECISION = 2e-7  # of the toolkit's numbers
-_LEAST_TRIALS, _PATIENT_TRIALS, _EXTRA_TRIALS = 40, 200, 10
+_MOST_FAILED_STEPS = 20
 
 
 class Shut(NamedTuple):
@@ -40,6 +40,7 @@ class Lump(NamedTuple):
 class Scenario:
     text: bytes = field(repr=False)
     accuracy: float
+    damping: float
     specific_gravity: float
     opened: tuple[int, ...]  # throttle valves that stand for isolation valves
     always: Shut  # what no source ever feeds
@@ -56,7 +57,6 @@ class Settings:
     end: int
     pressure: float
     step: int
-    patient: bool = False  # more trials, and damped ones
 
 
 @dataclass
@@ -68,8 +68,13 @@ class Account:
     unaccounted: float = 0.0  # drawn from empty tanks, put into full ones, or lost between nodes
     unsolved: float = 0.0  # what the flows may be wrong by, over the strained steps
     strained_steps: int = 0  # at which EPANET used up its trials
+    failed_steps: int = 0  # of those, the ones that were too wrong to last for more than a second
     error: str = ""
     seconds: float = 0.0  # of the processor
+
+    @property
+    def gave_up(self) -> bool:
+        return self.failed_steps > _MOST_FAILED_STEPS
 
 
 class Watcher(Protocol):
@@ -108,28 +113,32 @@ class _Run:
     def account(self, watch: Watcher | None) -> Account:
         project, account, start = self._project, Account(), self._settings.start
         flow, metres = project.cubic_metres_per_second, project.metres
-        trials, tanks = project.getoption(EN.EN_TRIALS), np.array(self._tanks, dtype=int) - 1
+        solver, tanks = StepSolver(project, self._scenario.damping), np.array(self._tanks, dtype=int) - 1
         guarded, least_heads = np.array(self._scenario.least_heads).reshape(-1, 2).T
         guarded, least_heads = guarded.astype(int) - 1, least_heads / metres
         expected, empty = (self._in_tanks(k) * metres**3 for k in (EN.EN_TANKVOLUME, EN.EN_MINVOLUME))
-        for time in self._solutions():
+        for time in self._times():
+            unsolved = solver.solve() * flow
             if len(guarded) and (project.nodes(EN.EN_HEAD)[guarded] < least_heads).any():
                 raise BranchShort
             outflows = project.nodes(EN.EN_DEMAND) * flow
             short = sum(project.getnodevalues(EN.EN_DEMANDDEFICIT)) * flow if time >= start else 0
-            strained = project.getstatistic(EN.EN_ITERATIONS) > trials
-            unsolved = self._unsolved_flow() * flow if strained else 0
             if watch:
                 watch.solved(project)
             left, drawn = self._in_tanks(EN.EN_TANKVOLUME) * metres**3 - empty, -outflows[tanks]
-            if not strained and ((drawn * self._settings.step > _TRICKLE) & (left < drawn)).any():
-                # A tank that empties within a second would give water for a whole step more.
+            # A tank that empties within a second would give water for a whole step more.
+            empties = ((drawn * self._settings.step > _TRICKLE) & (left < drawn)).any()
+            doubtful = solver.failed or (solver.strained and empties)
+            account.failed_steps += bool(doubtful)
+            if account.gave_up:
+                return account
+            if doubtful or empties:
                 project.settimeparam(EN.EN_HYDSTEP, 1)
             step = project.nextH()
             if watch:
                 watch.stepped(time, step)
             account.short += short * step
-            account.strained_steps += strained
+            account.strained_steps += solver.strained
             account.unsolved += unsolved * step
             account.unaccounted += abs(float(outflows.sum())) * step
             expected -= drawn * step
@@ -140,23 +149,8 @@ class _Run:
         account.stored = float(stored.sum())
         return account
 
-    def _unsolved_flow(self) -> float:
-        """How wrong flows may be after the last trial, in the model's unit.
-
-        EPANET's own test is relative to all flows, so it also fails a drained network in which nothing moves.
-        It then freezes check valves and pumps as they are, and these may run backwards.
-        """
-        project = self._project
-        one_way = np.isin(self._kinds, (EN.EN_CVPIPE, EN.EN_PUMP))
-        backwards = -project.links(EN.EN_FLOW)[one_way].clip(None, 0).sum()
-        return float(project.getstatistic(EN.EN_MAXFLOWCHANGE) + backwards)
-
-    @cached_property
-    def _kinds(self) -> list[int]:
-        return [*map(self._project.getlinktype, range(1, self._project.getcount(EN.EN_LINKCOUNT) + 1))]
-
-    def _solutions(self) -> Iterator[int]:
-        """The time of each solution. Steps are cut so that one begins with the shutting."""
+    def _times(self) -> Iterator[int]:
+        """Each moment to solve. Steps are cut so that one begins with the shutting."""
         project, settings = self._project, self._settings
         while (time := project.gettimeparam(EN.EN_HTIME)) < settings.end:
             if time == settings.start:
@@ -165,7 +159,6 @@ class _Run:
                     project.setbasedemand(lump.junction, category, lump.after)
             following = settings.start if time < settings.start else settings.end
             project.settimeparam(EN.EN_HYDSTEP, min(settings.step, following - time))
-            project.runH()
             yield time
 
     def _shut(self, shut: Shut) -> None:
@@ -193,10 +186,3 @@ def _set_options(project: Project, scenario: Scenario, settings: Settings) -> No
     project.settimeparam(EN.EN_HYDSTEP, settings.step)
     project.settimeparam(EN.EN_RULESTEP, project.gettimeparam(EN.EN_RULESTEP))  # which fits it to that step
     project.setoption(EN.EN_ACCURACY, scenario.accuracy)
-    least = _PATIENT_TRIALS if settings.patient else _LEAST_TRIALS
-    project.setoption(EN.EN_TRIALS, max(project.getoption(EN.EN_TRIALS), least))
-    project.setoption(EN.EN_UNBALANCED, _EXTRA_TRIALS)
-    if settings.patient:
-        project.setoption(EN.EN_DAMPLIMIT, 0.1)
-        project.setoption(EN.EN_CHECKFREQ, 10)
-        project.setoption(EN.EN_MAXCHECK, 100)

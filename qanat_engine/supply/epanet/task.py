@@ -1,4 +1,4 @@
-"""A closure as a worker runs it: again and with more care, until its water balances."""
+"""A closure as a worker runs it: again with a shorter step, if its water does not balance."""
 
 from __future__ import annotations
 
@@ -23,14 +23,13 @@ class Task:
 
 
 def attempts(settings: Settings) -> list[Settings]:
-    patient = replace(settings, patient=True)
-    return list(
-        dict.fromkeys([settings, patient, replace(patient, step=max(settings.step // _STEP_DIVISOR, 1))])
-    )
+    shorter = replace(settings, step=max(settings.step // _STEP_DIVISOR, 1))
+    return list(dict.fromkeys([settings, shorter]))
 
 
 def balances(account: Account, demand: float) -> bool:
-    return not account.error and account.unaccounted + account.unsolved <= BALANCE_LIMIT * demand
+    ended = not (account.error or account.gave_up)
+    return ended and account.unaccounted + account.unsolved <= BALANCE_LIMIT * demand
 
 
 def run_task(task: Task) -> dict[str, Any]:

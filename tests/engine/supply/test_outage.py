@@ -11,7 +11,7 @@ from qanat_engine.errors import InputError, SolverError
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
 from qanat_engine.supply.closures import Closures
-from qanat_engine.supply.epanet import task
+from qanat_engine.supply.epanet import solving, task
 from qanat_engine.supply.epanet.inp import read_inp
 from qanat_engine.supply.epanet.model import Model
 from qanat_engine.supply.epanet.simulation import Account, simulate
@@ -172,6 +172,16 @@ def test_a_run_that_does_not_balance_is_tried_again_then_flagged_and_never_ranke
         ran["unserved"][0] is ran["supply_cof"][0] is None and "1 closures needed a shorter step" in ran.said
     )
     assert "1 of 3 closures do not balance" in ran.result.files["REPORT"]
+
+
+def test_a_step_that_epanet_does_not_solve_is_solved_in_another_way_or_refused(tmp_path, monkeypatch):
+    impatient = {**TANK, "OPTIONS": "Trials 1|Unbalanced Stop"}
+    monkeypatch.setattr(solving, "_LEAST_TRIALS", 1)
+    monkeypatch.setattr(solving, "_EXTRA_TRIALS", 0)
+    assert outage(tmp_path, impatient)["unserved"] == pytest.approx([620, 620, 0], abs=0.1)
+    monkeypatch.setattr(solving, "_OTHER_WAYS", ())
+    ran = outage(tmp_path, impatient)
+    assert ran["balanced"] == [0, 0, 1] and "EPANET found no solution" in ran.said
 
 
 def test_a_model_whose_own_water_does_not_balance_is_refused(tmp_path):
