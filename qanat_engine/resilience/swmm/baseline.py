@@ -10,14 +10,14 @@ from time import process_time
 from typing import Any
 
 import numpy as np
+from swmm.toolkit import solver
+from swmm.toolkit.shared_enum import LinkProperty, LinkResult, NodeProperty, NodeResult
 
 from qanat_engine.feedback import Feedback
 from qanat_engine.resilience.swmm.network import Network
 from qanat_engine.resilience.swmm.runnable import Runnable, with_step
 from qanat_engine.resilience.swmm.session import OutfallMeter, Session, lost_water, simulation
 from qanat_engine.translation import tr
-from swmm.toolkit import solver
-from swmm.toolkit.shared_enum import LinkProperty, LinkResult, NodeProperty, NodeResult
 
 _SHORTEST_INTERVAL = 30
 _MOST_SAMPLES = 600

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 from pyswmm.swmm5 import PySWMM
-
-from qanat_engine.resilience.swmm.inp import Units
 from swmm.toolkit import solver
 from swmm.toolkit.shared_enum import LinkResult, NodeResult, ObjectType
+
+from qanat_engine.resilience.swmm.inp import Units
 
 # SWMM keeps its project in global variables, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()

@@ -20,9 +20,10 @@ def size_code(model: Model, section: Row) -> int:
 @lru_cache(maxsize=256)
 def standard_height_m(shape: str, code: int) -> float:
     """Asked of SWMM, which makes a manhole of no depth as deep as its pipe is high. NaN for no such size."""
-    from qanat_engine.resilience.swmm.session import SwmmFailure, simulation
     from swmm.toolkit import solver
     from swmm.toolkit.shared_enum import NodeProperty
+
+    from qanat_engine.resilience.swmm.session import SwmmFailure, simulation
 
     text = (
         "[OPTIONS]\nEND_TIME 12:00\n[JUNCTIONS]\na 1 0\n[OUTFALLS]\nb 0 FREE\n"

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from swmm.toolkit import solver
+from swmm.toolkit.shared_enum import LinkProperty, LinkResult, NodeResult
 
 from qanat_engine.resilience.swmm.inp import Units
 from qanat_engine.resilience.swmm.session import OutfallMeter, Session, lost_water, simulation
-from swmm.toolkit import solver
-from swmm.toolkit.shared_enum import LinkProperty, LinkResult, NodeResult
 
 _READINGS_OF_BACKFLOW = 30  # per stride
 
