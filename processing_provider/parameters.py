@@ -21,7 +21,8 @@ _SHAPES = {"table": TABLE, "any": ANY_GEOMETRY, "point": POINTS, "line": LINES, 
 
 def definition(parameter: Parameter) -> Any:
     made, flag = _make(parameter), core.QgsProcessingParameterDefinition.Flag
-    if parameter.optional or parameter.imported:
+    # The modeler calls a saved model invalid for lacking a newer parameter, unless that one is optional.
+    if parameter.optional or parameter.imported or parameter.default is not None:
         made.setFlags(made.flags() | flag.FlagOptional)
     if parameter.advanced:
         made.setFlags(made.flags() | flag.FlagAdvanced)

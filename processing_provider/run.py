@@ -138,6 +138,8 @@ class Run(Values):
             files.update(request.located_files(result.values, back.transform, crs.isGeographic()))
         for name, file in files.items():
             self.outputs.add_file(name, file)
+        if self.algorithm.provenance:
+            self.algorithm.provenance.report = self.outputs.results.get("REPORT", "")
         for parameter in request.parameters().values():
             name = parameter.name.upper()
             if name == "OUTPUT" and self.given("INPUT") and result.fields:

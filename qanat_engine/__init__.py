@@ -4,4 +4,4 @@ The plugin imports this file and a few modules, such as `errors` and `translatio
 to the standard library, relative imports and Python 3.9.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

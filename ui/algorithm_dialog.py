@@ -17,6 +17,7 @@ from ..processing_provider.reading.origins import unwrap
 from ..qanat_engine.translation import tr
 from . import guessing
 from .manual import show_manual
+from .sections import regroup
 from .setup_dialog import ensure_engine
 from .stock_dialog import StockDialog
 from .town import open_town
@@ -34,6 +35,7 @@ class QanatAlgorithmDialog(StockDialog):
         self._layers: dict[str, str] = {}
         self._guessed: set[str] = set()
         self._restoring = False
+        regroup(self)
         self._preselect()
         if self._guessed:
             tell(self.messageBar(), tr("Likely layers and fields are preselected. Check them."))

@@ -10,6 +10,7 @@ from typing import Any
 from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsVectorLayer
 
 from .provenance import Provenance
+from .stacking import make_room, recolour
 from .styles import Style
 
 # Called with each result layer that QGIS has just added to the project.
@@ -29,6 +30,7 @@ class Presentation:
                 layer.setFieldAlias(layer.fields().lookupField(name), alias)
         if self.style and layer.isSpatial() and layer.renderer():
             self.style(layer)
+            recolour(layer, self.provenance.algorithm if self.provenance else "")
         if self.provenance:
             layer.setMetadata(self.provenance.metadata(layer))
 
@@ -73,6 +75,7 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._presentation.apply(layer)
+        make_room(layer)
         layer.triggerRepaint()
         for listener in loaded_listeners:
             listener(layer)

@@ -16,7 +16,7 @@ from ..values import Values
 
 # Keyword vocabularies of the metadata.
 VERSION, ALGORITHM, SEED, PARAMETERS = "qanat:version", "qanat:algorithm", "qanat:seed", "qanat:parameters"
-ID_FIELD, FIELDS_USED = "qanat:id_field", "qanat:fields_used"
+ID_FIELD, FIELDS_USED, REPORT = "qanat:id_field", "qanat:fields_used", "qanat:report"
 
 
 @dataclass
@@ -29,6 +29,7 @@ class Provenance:
     fields_used: list[str] = field(default_factory=list)
     inherited: QgsLayerMetadata = field(default_factory=QgsLayerMetadata)
     aliases: dict[str, str] = field(default_factory=dict)
+    report: str = ""
 
     def metadata(self, layer: QgsVectorLayer) -> QgsLayerMetadata:
         settings = [f"{name}={value}" for name, value in self.parameters.items()]
@@ -65,6 +66,7 @@ class Provenance:
             ALGORITHM: [self.algorithm],
             SEED: [self.parameters["SEED"]] if "SEED" in self.parameters else [],
             PARAMETERS: settings,
+            REPORT: [self.report] if self.report else self.inherited.keywords(REPORT),
             ID_FIELD: present([self.parameters.get("ID_FIELD", ""), *self.inherited.keywords(ID_FIELD)])[:1],
             FIELDS_USED: present([*self.inherited.keywords(FIELDS_USED), *self.fields_used]),
         }

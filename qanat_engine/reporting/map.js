@@ -217,5 +217,5 @@ for (const row of document.querySelectorAll("tr[data-features]")) {
   const before = figures.filter((figure) => figure.compareDocumentPosition(row) & Node.DOCUMENT_POSITION_FOLLOWING);
   const onclick = () => (before.at(-1) ?? figures[0]).explorer.show(row.dataset.features.split(" ").map(Number));
   const cell = [...row.cells].find((one) => !one.classList.contains("number")) ?? row.cells[0];
-  if (row.dataset.features) cell.append(make("button", { title: words.show, onclick }, ...cell.childNodes));
+  if (row.dataset.features) asButton(cell, onclick, words.show);
 }

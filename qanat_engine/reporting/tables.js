@@ -7,6 +7,12 @@ function make(tag, properties = {}, ...children) {
   return element;
 }
 
+// Not a real button, which Chromium leaves out of a header that it repeats on the next page.
+function asButton(cell, onclick, title = "") {
+  const onkeydown = (event) => event.key === "Enter" && onclick();
+  cell.append(make("span", { role: "button", tabIndex: 0, title, onclick, onkeydown }, ...cell.childNodes));
+}
+
 const collator = new Intl.Collator(document.documentElement.lang, { numeric: true });
 
 function sortBy(table, header) {
@@ -26,7 +32,7 @@ function sortBy(table, header) {
 for (const table of document.querySelectorAll("table")) {
   const rows = [...table.tBodies[0].rows];
   for (const header of rows.length > 2 ? table.tHead.rows[0].cells : []) {
-    header.append(make("button", { onclick: () => sortBy(table, header) }, ...header.childNodes));
+    asButton(header, () => sortBy(table, header));
   }
   if (rows.length > 10) {
     const box = make("input", { type: "search", className: "filter", placeholder: words.filter, ariaLabel: words.filter });

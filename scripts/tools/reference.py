@@ -66,6 +66,8 @@ def _kind(item: Any) -> str:
         kind += f" up to {item.maximum():.12g}" if item.maximum() < _UNBOUNDED else ""
     flag = QgsProcessingParameterDefinition.Flag
     marks = {"optional": flag.FlagOptional, "advanced": flag.FlagAdvanced}
+    if _default(item):
+        del marks["optional"]
     notes = ", ".join(word for word, mark in marks.items() if item.flags() & mark)
     return f"{kind} ({notes})" if notes else kind
 

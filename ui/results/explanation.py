@@ -13,6 +13,7 @@ from ...processing_provider.presenting import provenance
 from ...qanat_engine.classes import CLASS_COLOURS, class_words
 from ...qanat_engine.translation import tr
 from ..widgets import right_to_left
+from .history import cell, history
 from .rankings import Ranking, Row, read_columns, shown
 
 _USUAL_FACTORS = ("material", "laid", "diameter", "depth", "pressure")
@@ -59,7 +60,10 @@ class Explainer:
         return {name: fmean(cells) for name, cells in zip(numeric, known) if cells}
 
     def _notes(self, feature: QgsFeature, row: Row) -> list[str]:
-        notes = [f"{self._title(self._ranking.reason)}: {row.reason}"] if row.reason else []
+        notes = history(feature)
+        notes += [f"{self._title(self._ranking.reason)}: {row.reason}"] if row.reason else []
+        if self._ranking.reason != "act_why" and (advice := cell(feature, "act_why")):
+            notes.append(f"{self._title('act_why')}: {advice}")
         bounds = [
             feature[name] for name in self._present(["rank_lo", "rank_hi"]) if not is_null(feature[name])
         ]

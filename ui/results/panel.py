@@ -9,11 +9,20 @@ from qgis.gui import QgsDockWidget, QgsFilterLineEdit, QgsHighlight, QgsMapCanva
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QSplitter, QTableView, QTextBrowser, QWidget
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QSplitter,
+    QTableView,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...qanat_engine.translation import tr
 from ..widgets import paragraph, set_direction
 from .explanation import Explainer
+from .heading import Heading
 from .rankings import Ranking, Row, ranked_rows, rankings_of
 from .table import RankedRows
 
@@ -41,7 +50,8 @@ class ResultsPanel(QgsDockWidget):
         self.layers.activated.connect(lambda _: self._use_chosen_layer())
         self.ranking.activated.connect(lambda _: self._read())
         self.search.textChanged.connect(lambda _: self._filter())
-        self.table.selectionModel().currentRowChanged.connect(lambda index, _: self._pick(index.row()))
+        # Not the current row: Qt makes the first one current whenever a closing dialog hands over the focus.
+        self.table.selectionModel().selectionChanged.connect(self._selection_moved)
         self.table.clicked.connect(lambda index: self._pick(index.row()))
         self.openedStateChanged.connect(self._opened_or_closed)
         QgsProject.instance().layersAdded.connect(self._changed)
@@ -50,7 +60,10 @@ class ResultsPanel(QgsDockWidget):
     def _make_widgets(self) -> QWidget:
         self.layers, self.ranking, self.search = QComboBox(), QComboBox(), QgsFilterLineEdit()
         self.layers.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.layers.setMinimumContentsLength(36)
+        self.layers.setMinimumContentsLength(22)
+        self.layers.setToolTip(tr("Layer"))
+        self.ranking.setToolTip(tr("Ranked by"))
+        self.heading = Heading()
         self.search.setPlaceholderText(tr("Find an id or a reason"))
         self.summary, self.why = paragraph(), QTextBrowser()
         self.model, self.table = RankedRows(), QTableView()
@@ -65,14 +78,20 @@ class ResultsPanel(QgsDockWidget):
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.table)
         splitter.addWidget(self.why)
-        splitter.setSizes([1000, 2000])
+        splitter.setSizes([1100, 900])
+        splitter.setChildrenCollapsible(False)
         body = QWidget()
         set_direction(body)
-        form = QFormLayout(body)
-        form.addRow(tr("Layer"), self.layers)
-        form.addRow(tr("Ranked by"), self.ranking)
-        for widget in (self.search, self.summary, splitter):
-            form.addRow(widget)
+        stack = QVBoxLayout(body)
+        stack.setContentsMargins(4, 4, 4, 4)
+        stack.setSpacing(4)
+        for widgets in ((self.layers, self.ranking), (self.heading,), (self.search, *self.heading.buttons)):
+            line = QHBoxLayout()
+            stack.addLayout(line)
+            for widget in widgets:
+                line.addWidget(widget)
+        stack.addWidget(splitter, 1)
+        stack.addWidget(self.summary)
         return body
 
     def show_layer(self, layer: QgsVectorLayer) -> None:
@@ -129,6 +148,7 @@ class ResultsPanel(QgsDockWidget):
             signal.disconnect(slot)
         self._layer, self._rankings, self._rows, self._explainer = layer, [], [], None
         self.model.replace([], [])
+        self.heading.describe(None, None)
         self._mark(None)
         for signal, slot in self._connections():
             signal.connect(slot)
@@ -149,6 +169,7 @@ class ResultsPanel(QgsDockWidget):
             self.summary.setText(tr("No layer holds a ranking yet. Run an analysis from the Qanat menu."))
             return
         self._rows = ranked_rows(self._layer, self._rankings[self.ranking.currentIndex()])
+        self.heading.describe(self._layer, self._rankings[self.ranking.currentIndex()])
         text = tr(
             "{count} of {total} assets are ranked.", count=len(self._rows), total=self._layer.featureCount()
         )
@@ -166,6 +187,10 @@ class ResultsPanel(QgsDockWidget):
         self.model.replace(rows, [tr("Rank"), tr("Id"), *titles])
         for column in range(self.model.columnCount() - 1):
             self.table.resizeColumnToContents(column)
+
+    def _selection_moved(self, selected: Any, _: Any) -> None:
+        if selected.indexes():
+            self._pick(selected.indexes()[0].row())
 
     def _pick(self, place: int) -> None:
         if self._layer is None or not self._rankings or place < 0:

@@ -13,7 +13,6 @@ from ...qanat_engine.reading.text import fold
 from ...qanat_engine.translation import tr
 
 _LIKELY_IDS = ("pipe_id", "main_id", "swmm_id", "plant_id", "asset_id", "event", "id", "name")
-_SEEN = ("blockage", "leakage", "erosion", "deform")
 
 
 @dataclass(frozen=True)
@@ -39,28 +38,57 @@ class Row(NamedTuple):
 
 
 def _known() -> list[Ranking]:
-    defects = ("p_block", "p_leak", "p_erosion", "p_deform", "p_hydr", "p_struct", *_SEEN)
-    risk = ("risk_class", "pof", "cof", "rate", "exp_breaks", "flood_m3", *defects)
-    floods = ("flood_h", "res", "flood_node")
+    defects = ("p_block", "p_leak", "p_erosion", "p_deform", "p_hydr", "p_struct")
+    risk = ("risk_class", "pof_now", "life_left", "pof", "cof", "rate", "exp_breaks", "flood_m3", *defects)
+    breaks, condition = ("exp_breaks", "pof"), ("pof_now", "life_left")
+    floods = ("added_m3", "spill_m3", "flood_h", "res", "flood_node", "spill_node")
     trees = ("ft_fuzzy", "ft_low", "ft_high", "ft_share")
     events = ("prob", "birnbaum", "fim")
     timing = ("renew_age", "leak_year", "leak_age")
+    plan = ("cal_year", "project", "act_cost", "risk", "risk_rank")
     return [
         Ranking(tr("Risk"), "risk_rank", True, "risk", (), risk, "reason", holds_ranks=True),
-        Ranking(tr("Break rate"), "rate", False, "rate", ("exp_breaks", "pof"), ("exp_breaks", "pof")),
+        Ranking(tr("Condition"), "pof_wtd", False, "pof_wtd", (), condition, "cctv_seen"),
+        Ranking(tr("Break rate"), "rate", False, "rate", breaks, breaks),
         Ranking(tr("Flooding when blocked"), "crit_rank", True, "flood_m3", (), floods, holds_ranks=True),
+        Ranking(tr("Water lost when blocked"), "crit_rank", True, "lost_m3", (), floods, holds_ranks=True),
         Ranking(tr("Share of the worst scenarios"), "worst_frac", False, "worst_frac"),
+        Ranking(tr("Share of the harm"), "blame_rank", True, "blame", (), floods[:2], holds_ranks=True),
         Ranking(tr("Failure by fault tree"), "ft_prob", False, "ft_prob", (), trees, "ft_cause"),
+        Ranking(
+            tr("Hours out a year"), "ft_hours", False, "ft_hours", (), ("ft_h_low", "ft_h_high"), "ft_cause"
+        ),
         Ranking(tr("Importance of events"), "rank", True, "fv", events, events, "label", holds_ranks=True),
-        Ranking(tr("Year of the plan"), "plan_year", True, "plan_year", (), ("risk", "risk_rank"), "reason"),
+        Ranking(
+            tr("Action by risk"),
+            "risk_rank",
+            True,
+            "act_cost",
+            ("film_gain",),
+            risk,
+            "act_why",
+            holds_ranks=True,
+        ),
+        Ranking(
+            tr("Next to film"),
+            "film_rank",
+            True,
+            "film_rank",
+            (),
+            ("film_gain", *risk),
+            "act_why",
+            holds_ranks=True,
+        ),
+        Ranking(tr("Year of the plan"), "plan_year", True, "plan_year", (), plan, "reason"),
         Ranking(tr("Year to start renewal"), "renew_year", True, "renew_year", (), timing, "renew_note"),
-        Ranking(tr("Probability of failure"), "pof", False, "pof", (), defects),
+        Ranking(tr("Economic year of renewal"), "econ_year", True, "econ_year", (), ("renew_cost", "rate")),
+        Ranking(tr("Probability of failure"), "pof", False, "pof", (), ("pof_now", *defects)),
         Ranking(tr("Consequence of failure"), "cof", False, "cof"),
     ]
 
 
 def rankings_of(layer: Any) -> list[Ranking]:
-    """The newest first: each step adds its fields after those of the steps before."""
+    """The newest first, since each step adds its fields after those before; but last if it has no values."""
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         return []
     fields = layer.fields()
@@ -68,7 +96,12 @@ def rankings_of(layer: Any) -> list[Ranking]:
         item: [fields.lookupField(name) for name in (item.key, item.value, *item.also)] for item in _known()
     }
     found = [item for item, indices in places.items() if min(indices) >= 0 and fields[indices[0]].isNumeric()]
-    return sorted(found, key=lambda item: -max(places[item]))
+    return sorted(found, key=lambda item: (_is_empty(layer, item.key), -max(places[item])))
+
+
+def _is_empty(layer: QgsVectorLayer, name: str) -> bool:
+    request = QgsFeatureRequest().setFilterExpression(f'"{name}" IS NOT NULL').setLimit(1)
+    return not any(True for _ in layer.getFeatures(request.setFlags(QgsFeatureRequest.Flag.NoGeometry)))
 
 
 def id_field(layer: QgsVectorLayer) -> str:

@@ -7,11 +7,11 @@ from contextlib import closing
 
 import geopandas as gpd
 import pytest
-from qanat_engine.resilience.running.store import RunStore
 from support.checkout import ROOT
 
 from qanat_engine import api
 from qanat_engine.feedback import Feedback
+from qanat_engine.running.store import RunStore
 
 SAVED = ROOT / "tests" / "support" / "saved_by_f03c844"
 EXPECTED = json.loads((SAVED / "results.json").read_text())

@@ -75,7 +75,7 @@ def path(tmp_path_factory):
 @pytest.fixture
 def page(browser, path):
     browser.get(path.as_uri())
-    WebDriverWait(browser, 60).until(lambda _: found(browser, "td button"))
+    WebDriverWait(browser, 60).until(lambda _: found(browser, "td span"))
     yield browser
     assert browser.get_log("browser") == [] and browser.title == "Sewer risk"
 
@@ -121,14 +121,14 @@ def test_tables_sort_filter_and_link_to_the_map(page):
         script = "return [...document.querySelector('tbody').rows].filter(r => r.offsetHeight)"
         return page.execute_script(script + ".map(r => r.cells[0].textContent)")
 
-    cost = found(page, "th button")[1]
+    cost = found(page, "th span")[1]
     cost.click()
     assert shown()[:2] + shown()[-2:] == [NASTY, "P3", "P1", "P2"]
     cost.click()
     assert [shown()[0], shown()[-1]] == ["P1", "P2"]
     found(page, "input.filter")[0].send_keys("onerror")
     assert shown() == [NASTY]
-    found(page, "tr:not(.filtered) td button")[0].click()
+    found(page, "tr:not(.filtered) td span")[0].click()
     assert found(page, ".story strong")[0].text == NASTY and not found(page, "img")
     assert view(page)[:2] == pytest.approx([200, 0], abs=0.1)
 

@@ -69,7 +69,7 @@ def steps():
     seen["unloaded"] = traces()
 
     source = home / "algorithms" / "planning" / "risk.py"
-    source.write_text(source.read_text("utf-8").replace('ID = "risk"', 'ID = "updated"'), "utf-8")
+    source.write_text(source.read_text("utf-8") + "\nAlgorithm.name = lambda self: 'updated'\n", "utf-8")
     utils.loadPlugin("qanat")
     utils.startPlugin("qanat")
     seen["reloaded"] = traces()

@@ -1,0 +1,1 @@
+"""A ranked layer as a workbook, for the results panel."""

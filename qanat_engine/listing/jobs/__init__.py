@@ -1,0 +1,1 @@
+"""The job behind the results panel's Excel button."""
