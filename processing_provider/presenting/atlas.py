@@ -178,7 +178,7 @@ def _add_table(layout: QgsPrintLayout, pipes: QgsVectorLayer, place: QRectF) -> 
     table.setVectorLayer(pipes)
     columns = []
     headings = {"pipe": tr("Pipe"), "work": tr("Work"), "length": tr("Length (m)"), "cost": tr("Cost")}
-    for (field, heading), width in zip(headings.items(), (28, 20, 17, 24)):
+    for (field, heading), width in zip(headings.items(), (26, 21, 20, 22)):
         column = QgsLayoutTableColumn(heading)
         column.setAttribute(field)
         column.setWidth(width)

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 from qanat_engine.translation import RIGHT_TO_LEFT, language
 
 Kind = Literal["text", "year", "count", "number", "length", "km", "share", "money"]
-_NUMBER_FORMATS = {"year": "0", "count": "#,##0", "length": "#,##0.0", "km": "#,##0.000", "share": "0.0%"}
+_NUMBER_FORMATS = {"year": "0", "count": "#,##0", "length": "#,##0.0", "km": "#,##0.000", "share": "0.00%"}
 _LOOKS: dict[str, dict[str, Any]] = {
     "cell": {"bottom": 4, "bottom_color": "#d4dade"},
     "total": {"bold": True, "top": 1, "bg_color": "#f1f4f6"},
@@ -42,7 +42,7 @@ class Workbook:
 
         self._file = io.BytesIO()
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        # A fixed date, so that the same data gives the same file.
+        # A fixed time, so that two runs give the same file.
         self._book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         figure, name = "#,##0" + ("." + "0" * decimals) * bool(decimals), currency.replace('"', "")[:20]
         shown = f'{figure} "{name}"' if name else figure
@@ -79,6 +79,7 @@ class Sheet:
         page.set_landscape()
         page.fit_to_pages(1, 0)
         page.hide_gridlines(2)
+        page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         page.set_footer("&L&A&R&P / &N")
         if language() in RIGHT_TO_LEFT:
             page.right_to_left()

@@ -1,6 +1,7 @@
 """Small networks, and the best joined-up plan on them by trying every plan. Shares no code with Qanat."""
 
 import numpy as np
+import shapely
 
 
 def street_grid(count, rng):
@@ -60,3 +61,15 @@ def best_on_a_line(risk, cost, least_cost, setup, budget):
             if price - setup >= least_cost:
                 best[end, price:] = np.maximum(best[end, price:], best[start, : budget + 1 - price] + removed)
     return best[-1, -1]
+
+
+def grid_case(seed, count):
+    """The pipes' ends, columns and lines, and the options of a plan."""
+    rng = np.random.default_rng(seed)
+    ends, length = street_grid(count, rng), rng.uniform(10, 90, count).round()
+    columns = {"length": length, "cost": length * rng.choice([300, 600], count)}
+    columns["risk"] = length * rng.lognormal(0, 1, count)
+    years, setup = 1 + seed % 3, [0, 5000, 20000, 10000][seed % 4]
+    options = {"years": years, "setup_cost": setup, "min_length": [100, 0, 150, 100, 60][seed % 5]}
+    options["budget"] = round(columns["cost"].sum() * rng.uniform(0.3, 0.8) / years + setup)
+    return ends, columns, shapely.linestrings(np.array(ends) * 50.0), {**options, "length_field": "length"}

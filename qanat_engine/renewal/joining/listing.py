@@ -29,11 +29,11 @@ def list_projects(network: Network, price: float, known: list[list[int]]) -> Lis
 
     Sets are rows of a yes-or-no matrix, and are grown a pipe at a time.
     """
-    near, gains = network.graph.toarray().astype(np.float32), network.risk - price * network.cost
+    near, gains = network.graph, network.risk - price * network.cost
     room, complete, listed = network.money - network.setup, True, 0
     level = np.eye(len(network), dtype=bool)
     found = [
-        np.array([np.isin(np.arange(len(network)), pipes) for pipes in known], bool).reshape(-1, len(near))
+        np.array([np.isin(np.arange(len(network)), pipes) for pipes in known], bool).reshape(-1, len(network))
     ]
     keys = np.random.default_rng(0).integers(0, 2**63, len(network), dtype=np.uint64)
     key = keys
@@ -41,7 +41,7 @@ def list_projects(network: Network, price: float, known: list[list[int]]) -> Lis
         found.append(level[level @ network.length >= network.least[level.argmax(axis=1)]])
         listed += len(level)
         fits = (level @ network.cost)[:, None] + network.cost <= room
-        parent, pipe = np.nonzero((level.astype(np.float32) @ near > 0) & ~level & fits)
+        parent, pipe = np.nonzero((level @ near) & ~level & fits)
         key, first = np.unique(key[parent] ^ keys[pipe], return_index=True)
         parent, pipe = parent[first], pipe[first]
         if len(key) > (width := max((_MOST_LISTED - listed) // (3 if complete else 10), _NARROWEST_LEVEL)):

@@ -18,7 +18,7 @@ from qanat_engine.renewal.rounding import significant
 from qanat_engine.renewal.urgency import urgent_first
 from qanat_engine.translation import tr
 
-_MOST_PIPES_LISTED, _MOST_PLANNED_TO_LIST, _MOST_YEARS_TO_LIST = 150, 60, 10
+_MOST_PIPES_LISTED, _MOST_PLANNED_TO_LIST, _MOST_YEARS_TO_LIST = 300, 80, 10
 _SOLVED_EXACTLY = 16
 # Above this many planned pipes, further passes gain under a percent and would take most of the run.
 _MANY_PLANNED = 5000

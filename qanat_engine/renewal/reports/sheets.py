@@ -71,7 +71,11 @@ def _facts(wording: Wording, project: Project) -> str:
     lines = [
         wording.street(project),
         wording.work(project),
-        tr("{count:,} pipes, {metres:,.0f} m", count=len(project.rows), metres=np.nan_to_num(project.metres)),
+        tr(
+            "Pipes: {count:,}. Length: {metres:,.0f} m",
+            count=len(project.rows),
+            metres=np.nan_to_num(project.metres),
+        ),
         tr("Cost, with set-up: {cost}", cost=wording.pipes.money(project.cost)),
         tr("It removes {share:.2%} of the network's risk.", share=wording.share(project.risk)),
     ]

@@ -32,13 +32,13 @@ class Wording:
         field = request.street_field or table.find("street") or request.group_field
         return table.texts(field) if field else np.full(len(table), None)
 
-    def street(self, project: Project) -> str:
+    def street(self, project: Project, most: int = 4) -> str:
         """Its streets, that with the most work first."""
         costs: Counter[str] = Counter()
         for row in project.rows:
             if self.streets[row]:
                 costs[self.streets[row]] += self.stock.cost[row]
-        return examples([street for street, _ in costs.most_common()], 4)
+        return examples([street for street, _ in costs.most_common()], most)
 
     def action(self, row: int) -> str:
         return self._action_words["replace" if self.stock.actions is None else self.stock.actions[row]]
@@ -59,9 +59,16 @@ class Wording:
             last=self.year(programme.projects[-1].year),
             soon=int(programme.counts[first.year - 1]),
         )
-        if street := self.street(first):
+        if street := self.street(first, most=1).removesuffix(", …"):
             action += " " + tr("Begin with project 1: {street}.", street=street)
-        return {"found": self._found(), "action": action, "cost": self._cost(), "trust": trust}
+        found = self._found()
+        if self._request.risk_field.lower() == "exp_breaks":
+            found += " " + tr(
+                "The mains that it renews would have had about {removed:,.0f} of the {total:,.0f} breaks forecast.",
+                removed=programme.removed.sum(),
+                total=programme.risk_without,
+            )
+        return {"found": found, "action": action, "cost": self._cost(), "trust": trust}
 
     def gap(self) -> str:
         programme = self.programme

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterator
 from typing import Any
 
@@ -45,6 +46,7 @@ def _overview(book: Workbook, wording: Wording, feedback: Feedback) -> None:
         ],
     )
     sheet.title(tr("Renewal plan"))
+    sheet.note(", ".join(filter(None, (feedback.utility, datetime.date.today().isoformat()))))
     for text in feedback.doubts:
         sheet.note(text, warning=True)
     labels = {
@@ -76,7 +78,8 @@ def _projects(book: Workbook, wording: Wording, feedback: Feedback) -> None:
             Heading(tr("Year"), "year", 9),
             Heading(tr("Project"), "year", 10),
             Heading(tr("Street"), "text", 38),
-            Heading(tr("Work"), "text", 16),
+            Heading(tr("Riskiest pipe"), "text", 14),
+            Heading(tr("Work"), "text", 20),
             Heading(tr("Pipes"), "count", 9, True),
             Heading(tr("Length (km)"), "km", 11, True),
             Heading(tr("Cost of the pipes"), "money", 20, True),
@@ -89,7 +92,8 @@ def _projects(book: Workbook, wording: Wording, feedback: Feedback) -> None:
     for text in feedback.doubts:
         sheet.note(text, warning=True)
     rows = (
-        [wording.year(project.year), project.number, wording.street(project), wording.work(project)]
+        [wording.year(project.year), project.number, wording.street(project)]
+        + [wording.pipes.name(project.rows[0]), wording.work(project)]
         + [len(project.rows), project.metres / 1000, project.cost - setup, setup, project.cost]
         + [wording.share(project.risk)]
         for project in wording.programme.projects
@@ -144,7 +148,7 @@ def _pipe_headings(wording: Wording) -> list[Heading]:
     return [
         Heading(tr("Street"), "text", 26),
         Heading(tr("Pipe"), "text", 16),
-        Heading(tr("Work"), "text", 12),
+        Heading(tr("Work"), "text", 15),
         Heading(tr("Diameter"), "text", 12),
         Heading(tr("Material"), "text", 18),
         Heading(tr("Length (m)"), "length", 12, True),

@@ -4,8 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from support.joined_plans import best_joined_plan, best_on_a_line, pieces, street_grid
+from support.joined_plans import best_joined_plan, best_on_a_line, grid_case, pieces
 from support.plans import plan, projects_of, street
+from support.real_data import real_data
 
 from qanat_engine.errors import InputError
 from qanat_engine.renewal.joining import planning
@@ -15,17 +16,6 @@ def case(name):
     with (Path(__file__).parent / "cases" / f"{name}.csv").open(encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     return dict(zip(header, map(list, zip(*rows))))
-
-
-def grid_case(seed, count):
-    rng = np.random.default_rng(seed)
-    ends, length = street_grid(count, rng), rng.uniform(10, 90, count).round()
-    columns = {"length": length, "cost": length * rng.choice([300, 600], count)}
-    columns["risk"] = length * rng.lognormal(0, 1, count)
-    years, setup = 1 + seed % 3, [0, 5000, 20000, 10000][seed % 4]
-    options = {"years": years, "setup_cost": setup, "min_length": [100, 0, 150, 100, 60][seed % 5]}
-    options["budget"] = round(columns["cost"].sum() * rng.uniform(0.3, 0.8) / years + setup)
-    return ends, columns, shapely.linestrings(np.array(ends) * 50.0), {**options, "length_field": "length"}
 
 
 def assert_buildable(result, ends, columns, options):
@@ -185,3 +175,16 @@ def test_a_first_run_needs_only_a_risk_and_says_what_it_made_up():
 def test_impossible_settings_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         plan({"risk": [1], "cost": [1]}, budget=10, **options)
+
+
+def test_projects_on_a_real_network_are_joined_up_and_long_enough():
+    pipes = pytest.importorskip("geopandas").read_file(real_data("water/qwat_sige.gpkg"), layer="pipes")
+    pipes = pipes[pipes["function"] == "Conduite de distribution"]
+    lines, retired = pipes.geometry.to_numpy(), (pipes["status"] != "en service").to_numpy()
+    risk = shapely.length(lines) * np.random.default_rng(0).lognormal(0, 1, len(lines))
+    options = {"budget": 400_000, "years": 5, "min_length": 100, "setup_cost": 10_000, "cost_per_metre": 500}
+    projects = projects_of(plan({"risk": risk, "is_retired": retired}, lines, **options)).values()
+    assert len(projects) >= 10
+    for rows in projects:
+        assert shapely.union_all(shapely.buffer(lines[rows], 0.051)).geom_type == "Polygon"
+        assert shapely.length(lines[rows]).sum() >= 100 and not retired[rows].any()

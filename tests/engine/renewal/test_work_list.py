@@ -34,9 +34,9 @@ def sheets(result, values=True):
 def test_the_workbook_adds_up_by_year_project_and_pipe(result):
     book = sheets(result)
     assert list(book["Projects"].values)[-3:] == [
-        (2030, 1, _FORMULA, "Replacement, Lining", 2, 0.11, 40_000, 5000, 45_000, 0.7),
-        (2031, 2, "Oak", "Lining", 2, 0.15, 40_000, 5000, 45_000, 0.15),
-        ("Total", None, None, None, 4, 0.26, 80_000, 10_000, 90_000, 0.85),
+        (2030, 1, _FORMULA, "007", "Replacement, Lining", 2, 0.11, 40_000, 5000, 45_000, 0.7),
+        (2031, 2, "Oak", "D", "Lining", 2, 0.15, 40_000, 5000, 45_000, 0.15),
+        ("Total", None, None, None, None, 4, 0.26, 80_000, 10_000, 90_000, 0.85),
     ]
     assert ("Total", 2, 4, 0.26, 90_000, 100_000, 0.85) in book["Plan by year"].values
     assert [row[3] for row in book["Pipes"].values] == ["Pipe", "007", "B", "D", "E", None]
@@ -48,15 +48,15 @@ def test_the_workbook_adds_up_by_year_project_and_pipe(result):
 def test_the_workbook_is_formatted_and_a_name_is_no_formula(result):
     projects = sheets(result, values=False)["Projects"]
     first, total = projects[projects.max_row - 2], projects[projects.max_row]
-    assert (first[2].data_type, first[8].number_format) == ("s", '#,##0 "EUR"')
-    assert total[8].value.startswith("=SUBTOTAL")
+    assert (first[2].data_type, first[9].number_format) == ("s", '#,##0 "EUR"')
+    assert total[9].value.startswith("=SUBTOTAL")
     assert projects.freeze_panes and projects.auto_filter.ref and projects.print_title_rows
 
 
 def test_the_verdict_stands_first_and_the_work_list_is_not_folded(result):
     html = without_own_script(result.files["REPORT"])
     assert result.values["TRUST"] == "none"
-    assert "no better than chance" in sheets(result)["Plan by year"]["A2"].value
+    assert "no better than chance" in sheets(result)["Plan by year"]["A3"].value
     assert (
         html.index("no better than chance") < html.index("Too few inspections") < html.index("What was found")
     )
