@@ -51,7 +51,11 @@ class RenewalPlan(Priced, Request):
         help=msg("Only pipes to repair, line or replace are planned. The cost act_cost brings it by itself."),
     )
     street_field: str | None = p.field(
-        msg("Street, for the work list"), likely=["street"], optional=True, advanced=True
+        msg("Street, for the work list"),
+        likely=["street"],
+        optional=True,
+        advanced=True,
+        help=msg("Without it, each pipe takes the name of the nearest line in the layer of streets."),
     )
     group_field: str | None = p.field(
         msg("Your own projects, such as whole streets"),
@@ -119,7 +123,7 @@ class RenewalPlan(Priced, Request):
         return self.start_year or datetime.date.today().year + 1
 
     def geometry(self, layer: str) -> p.Geometry:
-        if self.atlas and layer == "streets":
+        if (self.atlas or self.work_list) and layer == "streets":
             return "wanted"
         # Lengths that the user relies on must not be lost to a wrong coordinate system with only a warning.
         measures = (self.cost_per_metre or self.min_length) and not self.length_field

@@ -6,13 +6,17 @@ from collections import Counter
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from qanat_engine.actions.names import action_words
 from qanat_engine.feedback import examples
+from qanat_engine.reading.table import Table
 from qanat_engine.renewal.programme import Programme, Project
 from qanat_engine.renewal.requests import RenewalPlan
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, trust_sentence
+
+_STREET_REACH_M = 30.0
 
 
 class Wording:
@@ -30,7 +34,14 @@ class Wording:
     def streets(self) -> np.ndarray:
         table, request = self.pipes.table, self._request
         field = request.street_field or table.find("street") or request.group_field
-        return table.texts(field) if field else np.full(len(table), None)
+        names = table.texts(field) if field else np.full(len(table), None)
+        if (
+            field is None
+            and request.streets is not None
+            and len(rows := np.flatnonzero(self.programme.years))
+        ):
+            names[rows] = _nearest_names(table.geometries[rows], request.streets)
+        return names
 
     def street(self, project: Project, most: int = 4) -> str:
         """Its streets, that with the most work first."""
@@ -64,7 +75,8 @@ class Wording:
         found = self._found()
         if self._request.risk_field.lower() == "exp_breaks":
             found += " " + tr(
-                "The mains that it renews would have had about {removed:,.0f} of the {total:,.0f} breaks forecast.",
+                "The mains that it renews would have had about {removed:,.0f} of the {total:,.0f} "
+                "breaks forecast.",
                 removed=programme.removed.sum(),
                 total=programme.risk_without,
             )
@@ -148,3 +160,18 @@ class Wording:
                 cost=self.pipes.money(np.nansum(stock.cost[waiting])),
             )
         return text
+
+
+def _nearest_names(shapes: np.ndarray, layer: Table) -> np.ndarray:
+    """The named street that is nearest to the middle of each pipe, if one is within reach."""
+    from qanat_engine.reporting.maps import Streets
+
+    names = np.full(len(shapes), None)
+    if not shapely.is_missing(shapes).all() and (
+        streets := Streets.within(layer, shapely.total_bounds(shapes))
+    ):
+        named = np.flatnonzero(streets.names.astype(bool))
+        tree = shapely.STRtree(streets.lines[named])
+        pipe, street = tree.query_nearest(shapely.centroid(shapes), _STREET_REACH_M, all_matches=False)
+        names[pipe] = streets.names[named[street]].astype(str)
+    return names

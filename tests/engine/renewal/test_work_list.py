@@ -1,10 +1,12 @@
 import io
 
+import numpy as np
 import openpyxl
 import pytest
 from support.plans import plan, street
 from support.reports import without_own_script
 
+from qanat_engine.reading.table import Table
 from qanat_engine.trust import Trust
 
 _FORMULA = '=HYPERLINK("x") <script>'
@@ -62,3 +64,12 @@ def test_the_verdict_stands_first_and_the_work_list_is_not_folded(result):
     )
     assert "90,000\xa0EUR in all" in html and "Work on 1 more pipes, costing 90,000" in html
     assert "<details" not in html[: html.index("How good the plan is")] and "<script>" not in html
+
+
+def test_pipes_without_a_street_take_the_nearest_named_one():
+    roads = np.array([*street(100, y=1), *street(100, y=5), *street(200, y=500)])
+    streets = Table("roads", {"name": [None, "Elm", "Oak"]}, geometries=roads)
+    result = plan(
+        {"risk": [2, 1], "cost": [1, 1]}, street(100, 300), budget=9, streets=streets, work_list=True
+    )
+    assert [row[2] for row in sheets(result)["Pipes"].values][1:3] == ["Elm", None]

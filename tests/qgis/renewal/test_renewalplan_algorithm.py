@@ -1,7 +1,15 @@
+import re
 from collections import defaultdict
 
 import pytest
-from qgis.core import QgsProcessingException
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtCore import QEventLoop
 from support.qgis_app import column, memory_layer, run
 
 
@@ -48,3 +56,27 @@ def test_a_negative_cost_is_named():
     pipes = memory_layer({"risk": [1, 1], "cost": [1, -1]}, name="sewers")
     with pytest.raises(QgsProcessingException, match="“sewers”, field “cost”, feature 2"):
         run("renewalplan", INPUT=pipes, RISK_FIELD="risk", COST_FIELD="cost", BUDGET=1)
+
+
+def test_an_atlas_has_a_sheet_for_each_project_also_from_a_background_thread(town, tmp_path):
+    parameters = {
+        "INPUT": town("mains"),
+        "STREETS": town("roads"),
+        "RISK_FIELD": "pressure",
+        "COST_FIELD": "cost",
+    }
+    parameters |= {
+        "BUDGET": 60_000,
+        "YEARS": 2,
+        "OUTPUT": str(tmp_path / "plan.gpkg"),
+        "ATLAS": str(tmp_path / "atlas.pdf"),
+    }
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("qanat:renewalplan")
+    context, feedback, loop = QgsProcessingContext(), QgsProcessingFeedback(), QEventLoop()
+    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+    task.executed.connect(loop.quit)
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+
+    projects = set(column(tmp_path / "plan.gpkg", "project")) - {None}
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "atlas.pdf").read_bytes())) == len(projects) > 1
