@@ -27,7 +27,7 @@ _TILT = 0.02
 
 def plan_joined(network: Network, gap: float, seconds: float, feedback: Feedback) -> tuple[Plan, np.ndarray]:
     """A plan whose `bound` holds for every joined-up plan, and the years from going down the risk ranking."""
-    deadline, years = time.monotonic() + seconds, np.zeros(len(network), dtype=int)
+    years = np.zeros(len(network), dtype=int)
     usable = np.flatnonzero(can_be_planned(network))
     network = network.part(usable)
     if not (network.risk > 0).any():
@@ -35,15 +35,17 @@ def plan_joined(network: Network, gap: float, seconds: float, feedback: Feedback
     # A year with any work pays at least one set-up.
     pipe_by_pipe = Problem(network.risk, network.cost, network.money - network.setup, network.weights)
     bound, loose = relaxed_bound(pipe_by_pipe), True
-    found, price = _best_pass(network, margins(pipe_by_pipe), deadline, feedback)
+    found, price = _best_pass(network, margins(pipe_by_pipe), feedback)
     ranked = years.copy()
     ranked[usable] = go_down_joined(network)
     found = max(found, ranked[usable], key=network.value)
     gap = 0.0 if len(network) <= _SOLVED_EXACTLY else gap
     small = np.count_nonzero(found) <= _MOST_PLANNED_TO_LIST and network.years <= _MOST_YEARS_TO_LIST
     if small and network.value(found) < (1 - gap) * bound:
-        region = _region(network, found)
+        region, deadline = _region(network, found), time.monotonic() + seconds
         found[region], listed_bound = choose(network.part(region), found[region], price, gap, deadline)
+        if time.monotonic() >= deadline:
+            feedback.warn(tr("The search met its time limit, so a faster computer may find a better plan."))
         if len(region) == len(network) and listed_bound < bound:
             bound, loose = listed_bound, False
     years[usable] = _hurried(network, found)
@@ -58,9 +60,7 @@ def can_be_planned(network: Network) -> np.ndarray:
     return affordable & (np.bincount(run, network.length)[run] >= network.least)
 
 
-def _best_pass(
-    network: Network, prices: np.ndarray, deadline: float, feedback: Feedback
-) -> tuple[np.ndarray, float]:
+def _best_pass(network: Network, prices: np.ndarray, feedback: Feedback) -> tuple[np.ndarray, float]:
     """Projects are grown at the value for money where the budget runs out, which only a pass can tell."""
     timeless = network.weights[0] == network.weights[-1]
     # Of plans that are nearly as good, the one that acts sooner is kept.
@@ -85,8 +85,7 @@ def _best_pass(
         (1.1, timeless),
     ]
     for factor, level in trials[: 1 if np.count_nonzero(years) > _MANY_PLANNED else None]:
-        if time.monotonic() < deadline:
-            attempt(prices * factor, level)
+        attempt(prices * factor, level)
     scores = significant(np.array([network.risk @ worth[years] for years in tried]), 3)
     return tried[int(np.argmax(scores))], float(np.nan_to_num(prices[-1], posinf=0))
 
