@@ -38,10 +38,10 @@ def strategy(folder: str, layer: str, forecast: str) -> float:
     )
 
 
-def mains(folder: str) -> None:
+def forecast_city(folder: str) -> float:
     run_qgis_process("sampledata", PIPES=round(PIPES / MAINS_PER_SEWER), OUTPUT=folder)
     town, model = f"{folder}/town.gpkg|layername=", f"{folder}/model.json"
-    forecast = timed(
+    return timed(
         "breakrate",
         folder,
         INPUT=town + "mains",
@@ -53,6 +53,10 @@ def mains(folder: str) -> None:
         DATE_FIELD="date",
         MODEL=model,
     )
+
+
+def mains(folder: str) -> None:
+    forecast, model = forecast_city(folder), f"{folder}/model.json"
     print(f"strategy takes {strategy(folder, 'mains', 'breakrate') / forecast:.2f} of breakrate's time")
     timed("timing", folder, INPUT=f"{folder}/breakrate.gpkg", MODEL=model)
 
