@@ -102,7 +102,7 @@ def print_ratios(trees: str, total: Counter[str]) -> None:
 def main(folder: Path, only: str = "") -> None:
     rows = csv.DictReader((folder / "expected.csv").read_text(encoding="utf-8").splitlines())
     trees = sorted((row["tree"], float(row["probability"])) for row in rows)
-    # The solver's choices are made on the first half alone.
+    # The solver is tuned on the first half; docs/benchmarks/fault-trees.md names the exceptions.
     halves = {"tuning": dict(trees[::2]), "held-out": dict(trees[1::2])}
     totals = {half: measure_half(folder, expected) for half, expected in halves.items() if only in ("", half)}
     for half, total in totals.items():

@@ -25,9 +25,8 @@ from qanat_engine.fault_tree.traversal import inputs_first
 from qanat_engine.translation import tr
 
 # An ordering that passes these node counts is set aside until the others have had their turn.
-TRIAL_NODES = (40_000, 300_000, 1_000_000)
-# The first round is for the rules that most often do best.
-FIRST_RULES = 2
+TRIAL_NODES = (30_000, 60_000, 150_000, 450_000, 1_000_000)
+LEADERS_FACTOR = 3
 # OxiDD recurses once per variable on the calling thread, whose stack may be as small as 1 MB.
 STACK_BYTES = 64 * 2**20
 
@@ -107,16 +106,19 @@ class CompiledTree:
         return Diagram(self.logic.event_count, layers, high, low, root_rows[: len(functions)], module_rows)
 
     def _best_build(self) -> _Build:
-        """Give each ordering rule a small budget, then a larger one, and the furthest all that is left."""
-        builds: dict[str, _Build] = {}
-        for budget in TRIAL_NODES:
-            for rule in Ordering.RULES if builds else Ordering.RULES[:FIRST_RULES]:
-                if rule not in builds:
-                    builds[rule] = _Build(self.logic, self.modules, rule, self._max_nodes)
-                if builds[rule].advance(budget):
-                    return builds[rule]
-        furthest = max(builds.values(), key=lambda build: build.steps_done)
-        builds.clear()
+        """Give each ordering rule a small budget, then larger ones. The furthest goes first and gets more."""
+        builds: list[_Build] = []
+        for rule in Ordering.RULES:
+            builds.append(_Build(self.logic, self.modules, rule, self._max_nodes))
+            if builds[-1].advance(TRIAL_NODES[0]):
+                return builds[-1]
+        for budget in TRIAL_NODES[1:]:
+            builds.sort(key=lambda build: -build.steps_done)
+            for build in builds:
+                if build.advance(budget * (LEADERS_FACTOR if build is builds[0] else 1)):
+                    return build
+        furthest = max(builds, key=lambda build: build.steps_done)
+        del builds[:], build
         if furthest.advance(self._max_nodes):
             return furthest
         raise self._too_large()
