@@ -16,9 +16,10 @@ from measure import run_qgis_process
 
 from qanat_engine.fault_tree import example
 from qanat_engine.results import column_values
-from qanat_engine.town.plants import plants
+from qanat_engine.town.plants import plants, stations
 
 MANY = 10_000
+STATIONS = "pump stations, with their hours out"
 
 
 def write_points(path: Path, columns: Mapping[str, Any], count: int | None = None) -> Path:
@@ -37,26 +38,32 @@ def write_points(path: Path, columns: Mapping[str, Any], count: int | None = Non
 
 def main(folder: Path) -> None:
     rng = np.random.default_rng(1)
-    tables = {"EVENTS": example.example_tree(), "OPINIONS": example.example_opinions(rng)}
+    tables = {
+        "EVENTS": example.example_tree(),
+        "OPINIONS": example.example_opinions(rng),
+        "STATION": example.station_tree(),
+    }
     inputs = {
         name: write_points(
             folder / f"{name}.geojson", {field: table.raw(field) for field in table.field_names}
         )
         for name, table in tables.items()
     }
+    station = {"EVENTS": inputs.pop("STATION")}
     usual = example.usual_levels()
     layers: dict[str, Mapping[str, Any]] = {
         "the town's 11 fields": plants(np.zeros((MANY, 2)), rng.integers(1950, 2020, MANY), rng).columns,
         "33 fields of numbers": {name: rng.random(MANY) / 3 for name in usual},
         "33 fields of words": {name: example.words_near(rng.uniform(0, 2, MANY), rng) for name in usual},
+        STATIONS: stations(np.zeros((MANY, 2)), rng).columns,
     }
     for title, columns in layers.items():
-        best = {}
+        best, tree = {}, station if title == STATIONS else inputs
         for count in (1, MANY):
             assets = write_points(folder / f"assets{count}.geojson", columns, count)
             output = folder / f"result{count}.gpkg"
             best[count] = min(
-                run_qgis_process("assetfaulttree", INPUT=assets, OUTPUT=output, **inputs) for _ in range(3)
+                run_qgis_process("assetfaulttree", INPUT=assets, OUTPUT=output, **tree) for _ in range(3)
             )
         (one, _), (many, peak) = best[1], best[MANY]
         print(f"{title}: 1 asset {one:.2f} s, {MANY:,} assets {many:.2f} s", end=" ")

@@ -9,14 +9,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.estimates import Scale, in_percent, read_estimate_arrays
+from qanat_engine.fault_tree.estimates import Scale, read_estimate_arrays
 from qanat_engine.fault_tree.fuzzy import ROW, Floats
 from qanat_engine.fault_tree.laws.common_causes import BETA
 from qanat_engine.fault_tree.model import FaultTree
 from qanat_engine.fault_tree.names import Names
-from qanat_engine.fault_tree.tables.groups import BETA_NAMES, header_place
+from qanat_engine.fault_tree.tables.headers import BETA_NAMES, header_place
 from qanat_engine.fault_tree.tables.measures import Measures, read_measures
-from qanat_engine.fault_tree.tables.quantities import PROBABILITY, Header, read_header, unknown_unit
+from qanat_engine.fault_tree.tables.quantities import (
+    PROBABILITY,
+    Header,
+    named_quantity,
+    read_header,
+    unknown_unit,
+)
+from qanat_engine.fault_tree.tables.spellings import in_percent
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
@@ -66,7 +73,7 @@ class _Reader:
                 )
             elif name is not None:
                 self._probability(name, column, percent=False)
-            elif not any(self._quantity(owner, text, column) for owner, text in self._readings(column)):
+            elif not any(self._tolerantly(owner, text, column) for owner, text in self._readings(column)):
                 self._warn_if_near_miss(column)
         self._note()
         return self._own
@@ -78,6 +85,21 @@ class _Reader:
         for name, text in [*pairs, *((after, before) for before, after in reversed(pairs))]:
             if text and (owner := self._owners.find(name)):
                 yield owner, text
+
+    def _tolerantly(self, owner: str, text: str, column: str) -> bool:
+        """Beside an event with no rate, a field such as “pump_test” may be a mere remark."""
+        try:
+            return self._quantity(owner, text, column)
+        except InputError as error:
+            event, quantity = self._tree.events.get(owner), named_quantity(text)
+            if (
+                event is None
+                or event.parts
+                or (quantity and quantity.part in ("probability", "rate", "scale"))
+            ):
+                raise
+            self._feedback.doubt(tr("Field “{field}” is not used. {reason}", field=column, reason=error))
+            return True
 
     def _quantity(self, owner: str, text: str, column: str) -> bool:
         assets, group = self._assets, self._groups.get(owner)
@@ -128,12 +150,8 @@ class _Reader:
         rated = [event for event in self._tree.events.values() if event.parts]
         if not rated:
             return
-        try:
-            header = read_header(column, "")
-        except InputError:
-            header = None
-        parts = {part for event in rated for part in event.parts}
-        ownerless = header is not None and header.quantity.part in parts
+        quantity = named_quantity(column)
+        ownerless = quantity is not None and any(quantity.part in event.parts for event in rated)
         if ownerless or (
             any(self._readings(column)) and any(t and t[0].isdigit() for t in self._assets.texts(column))
         ):

@@ -14,7 +14,7 @@ from qanat_engine.fault_tree.laws.common_causes import chance_of, event_name, jo
 from qanat_engine.fault_tree.laws.components import doubt_idle, has_life, idle_parts, law_of
 from qanat_engine.fault_tree.laws.expressions import Expression, Formula, Given
 from qanat_engine.fault_tree.model import BasicEvent, FaultTree
-from qanat_engine.fault_tree.tables.groups import header_place
+from qanat_engine.fault_tree.tables.headers import header_place
 from qanat_engine.fault_tree.tables.tree_values import competing
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table

@@ -11,86 +11,20 @@ import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree.fuzzy import Estimate, Floats
+from qanat_engine.fault_tree.tables.spellings import (
+    has_percent,
+    in_percent,
+    is_odds,
+    is_plain,
+    numerals_in,
+    odds_in,
+    says_nothing,
+)
 from qanat_engine.feedback import Feedback, examples
-from qanat_engine.reading.cells import is_unknown
 from qanat_engine.reading.table import Table, fold
-from qanat_engine.reading.text import plain
 from qanat_engine.translation import tr
 
-_PLAIN_NUMBER = re.compile(r"\d+\.\d+(?:[eE][-+]?\d+)?|\d+[eE][-+]?\d+")
-_NUMBER = re.compile(r"[-+−]?[\d.,٫٬/]*\d[\d.,٫٬/]*(?:[eE][-+−]?\d+)?")
-_PERCENT = "%٪"
-_PERCENT_HEADER = re.compile(
-    r"[(\[] ?(?:in )?(?:%|٪|percent|pct|درصد) ?[)\]]|[ _](?:%|٪|percent|pct|درصد)$", re.I
-)
-_ODDS = re.compile(r"(\d{1,9}|one) (?:in|out of|در|از) ([1-9]\d{0,2}(?:[ ,.]\d{3}){1,4}|[1-9]\d{0,14})", re.I)
-_GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_BETWEEN = re.compile(r"(?<=[\d%٪]) ?(?:[-–—]|to|تا) ?(?=[\d.])")
 _BETWEEN_WORDS = re.compile(r" ?[-–/] ?| (?:to|or|تا) ", re.I)
-_NO_OPINION = frozenset(
-    map(
-        fold,
-        [
-            "dont know",
-            "do not know",
-            "i dont know",
-            "dk",
-            "not sure",
-            "unsure",
-            "no idea",
-            "no opinion",
-            "cant say",
-            "cannot say",
-            "not known",
-            "not applicable",
-            "نمی\u200cدانم",
-            "نظری ندارم",
-            "بدون نظر",
-        ],
-    )
-)
-LOWEST = (
-    "low",
-    "lower",
-    "min",
-    "minimum",
-    "lowest",
-    "lower bound",
-    "optimistic",
-    "best case",
-    "حداقل",
-    "کمینه",
-)
-LIKELIEST = (
-    "mode",
-    "likely",
-    "mid",
-    "most likely",
-    "best estimate",
-    "best guess",
-    "best",
-    "ml",
-    "محتمل",
-    "محتمل‌ترین",
-)
-HIGHEST = (
-    "high",
-    "upper",
-    "max",
-    "maximum",
-    "highest",
-    "upper bound",
-    "pessimistic",
-    "worst case",
-    "حداکثر",
-    "بیشینه",
-)
-_CORNER_COLUMNS = (
-    (("a",), ("b",), ("c",), ("d",)),
-    (LOWEST, LIKELIEST, HIGHEST),
-    (("a",), ("b",), ("c",)),
-    (LOWEST, HIGHEST),
-)
 
 
 @dataclass
@@ -144,10 +78,6 @@ def note_mission_time(hours: float, feedback: Feedback) -> None:
     feedback.assume(tr("Failure rates are applied over a mission time of {hours:g} hours.", hours=hours))
 
 
-def in_percent(header: str) -> bool:
-    return _PERCENT_HEADER.search(header) is not None
-
-
 def read_estimates(
     table: Table, name: str, scale: Scale, percent: bool | None = None
 ) -> list[Estimate | None]:
@@ -173,7 +103,7 @@ def read_estimates(
     for text, points in found.items():
         known[text] = checked_estimate(points, table.where(numeric[text], name))
     if percent:
-        bare = [text for text in found if not (_is_odds(text) or any(map(text.count, _PERCENT)))]
+        bare = [text for text in found if not (is_odds(text) or has_percent(text))]
         _note_percent(table, name, [found[text][-1] for text in bare])
     return [known.get(text) for text in texts]
 
@@ -202,10 +132,6 @@ def read_points(table: Table, name: str) -> list[list[float]]:
     rows = {text: row for row, text in reversed(list(enumerate(texts))) if text is not None}
     points = _points(table, name, dict(reversed(rows.items())), Scale())
     return [points.get(text, []) for text in texts]
-
-
-def says_nothing(text: str) -> bool:
-    return is_unknown(text) or fold(plain(text).replace("'", "")) in _NO_OPINION
 
 
 def _note_percent(table: Table, name: str, values: list[float]) -> None:
@@ -240,85 +166,27 @@ def only_rows(table: Table, name: str, rows: Container[int]) -> Table:
     return some_cells(table, name, cells, range(len(table)))
 
 
-def corner_fields(table: Table) -> list[str]:
-    """The fields that spell a fuzzy number across a row: a to d, or low, mode and high."""
-    for layout in _CORNER_COLUMNS:
-        found = [name for names in layout if (name := table.find(*names, *(f"{each} (%)" for each in names)))]
-        if len(found) == len(layout):
-            return found
-    return []
-
-
-def read_corner_estimates(table: Table, names: Sequence[str] = ()) -> list[Estimate | None]:
-    """The fuzzy number in each row's `corner_fields`, or in those named; None where they are empty."""
-    names = names or corner_fields(table)
-    columns = [read_estimates(table, name, Scale()) for name in names]
-    estimates: list[Estimate | None] = []
-    for row in range(len(table)):
-        cells = [column[row] for column in columns]
-        points = [cell.crisp for cell in cells if cell and not cell.is_fuzzy]
-        triangle = len(points) == 3 and cells[3:] == [None]
-        if any(cells) and len(points) < len(cells) and not triangle:
-            raise InputError(
-                tr(
-                    "{place}: the fuzzy number is incomplete. Put one number in each of {fields}.",
-                    place=table.where(row),
-                    fields=", ".join(names),
-                )
-            )
-        estimates.append(checked_estimate(points, table.where(row)) if points else None)
-    return estimates
-
-
-def is_plain(cell: object) -> bool:
-    if isinstance(cell, str):
-        return cell in ("", "0", "1") or _PLAIN_NUMBER.fullmatch(cell) is not None
-    return cell is None or type(cell) in (int, float)
-
-
 def _points(
     table: Table, name: str, rows: dict[str, int], scale: Scale, percent: bool = False
 ) -> dict[str, list[float]]:
     """The numbers in each text. The reading layer parses them, seeing the whole column's at once."""
     points: dict[str, list[float]] = {text: [] for text in rows}
-    pieces = []
+    pieces: list[tuple[str, str, bool]] = []
     for text in rows:
-        if odds := _ODDS.fullmatch(plain(text)):
-            points[text] = [int(odds[1].lower().replace("one", "1")) / int(re.sub(r"\D", "", odds[2]))]
+        if (odds := odds_in(text)) is not None:
+            points[text] = [odds]
+        elif numerals := numerals_in(text):
+            pieces += [(text, *numeral) for numeral in numerals]
         else:
-            pieces += [(text, piece) for piece in _split(text)]
-    for text, piece in pieces:
-        if not _NUMBER.fullmatch(piece.strip(_PERCENT)):
             raise _unknown_word(table.where(rows[text], name), text, scale)
-    numerals = [piece.strip(_PERCENT) for _, piece in pieces]
-    numbers = some_cells(table, name, numerals, (rows[text] for text, _ in pieces)).numbers(name)
-    for (text, piece), number in zip(pieces, numbers.tolist(), strict=True):
+    cells = some_cells(
+        table, name, [numeral for _, numeral, _ in pieces], (rows[text] for text, _, _ in pieces)
+    )
+    for (text, _, signed), number in zip(pieces, cells.numbers(name).tolist(), strict=True):
         if math.isnan(number):
             raise _unknown_word(table.where(rows[text], name), text, scale)
-        # One sign serves the whole of "10-20%".
-        signed = any(map((text if _BETWEEN.search(text) else piece).count, _PERCENT))
-        points[text].append(number / 100 if signed or (percent and not _is_odds(text)) else number)
+        points[text].append(number / 100 if signed or (percent and not is_odds(text)) else number)
     return points
-
-
-def _is_odds(text: str) -> bool:
-    """“1 in 20” and “1/20” are no percentages, whatever the header says."""
-    return bool(_ODDS.fullmatch(plain(text)) or re.match(r"1 ?/", text))
-
-
-def _split(text: str) -> list[str]:
-    """The numerals of “0,05”, “10-20%”, “(0.1, 0.2, 0.4)” or “0,1; 0,2; 0,4”."""
-    if _GROUPED.fullmatch(text):
-        return [text.replace(" ", "").replace("'", "")]
-    if len(ends := _BETWEEN.split(text.strip("()[]{} "))) > 1:
-        return [
-            end.replace(" ", "") if _GROUPED.fullmatch(end) else re.sub(r" (?=\D*$)", "", end) for end in ends
-        ]
-    inner = re.sub(r"\s*/\s*", "/", re.sub(rf"\s+(?=[{_PERCENT}])", "", text.strip("()[]{} ")))
-    # A comma with no space after it separates only where it cannot be a decimal or thousands mark.
-    bare_list = inner.count(",") > 1 and not re.search(r"[;؛،|\s]", inner)
-    commas_separate = "/" not in inner and ("." in inner or bare_list)
-    return re.split(r"\s*[;؛،|,]\s*|\s+" if commas_separate else r"\s*[;؛،|]\s*|,?\s+", inner)
 
 
 def _unknown_word(place: str, text: str, scale: Scale) -> InputError:

@@ -51,6 +51,7 @@ class Chances:
         require_values([event for event in plain if event and event.estimate is None])
         rows = [event.estimate.row if event and event.estimate else (0.0,) * fuzzy.ROW for event in plain]
         self._rows = np.array(rows).reshape(-1, fuzzy.ROW)
+        self._plain = np.flatnonzero([event is not None for event in plain])
         self._numbers = {row: expressions.uncertain_numbers(law) for row, law in self.laws.items()}
         uses = Counter(number for numbers in self._numbers.values() for number in numbers)
         self._shared = [number for number, count in uses.most_common() if count > 1]
@@ -97,12 +98,16 @@ class Chances:
     def _ranges(self, alphas: Floats, times: Any, shared: list[Given]) -> Iterator[Range]:
         plain = fuzzy.nested_ranges(self._rows, alphas)
         ranges: dict[Given, Range] = {}
-        for number in itertools.chain(*self._numbers.values()):
+        for number in dict.fromkeys(itertools.chain(*self._numbers.values())):
             lower, upper = fuzzy.nested_ranges(number.rows, alphas)
             ranges[number] = lower[..., None], upper[..., None]
+        certain = expressions.certain_parts(self.laws.values())
+        known: dict[Expression, Floats] = dict(
+            zip(certain, expressions.evaluate(certain, times), strict=True)
+        )
         found: dict[int, Range] = {}
         for chosen in itertools.product(*(ranges[number] for number in shared)):
-            fixed = dict(zip(shared, chosen, strict=True))
+            fixed = known | dict(zip(shared, chosen, strict=True))
             for row, law in self.laws.items():
                 if isinstance(law, Given) and law in ranges and law not in fixed:
                     found[row] = ranges[law]
@@ -115,10 +120,10 @@ class Chances:
 
     def _filled(self, plain: Floats, of_laws: Sequence[Floats], times: int) -> Floats:
         values = np.empty((len(plain), self.assets, plain.shape[1], times))
-        values[:] = plain[:, None, :, None]
-        for row, value in zip(self.laws, of_laws, strict=True):
+        values[self._plain] = plain[self._plain, None, :, None]
+        for (row, law), value in zip(self.laws.items(), of_laws, strict=True):
             values[row] = value
-            if not (np.min(value) >= 0 and np.max(value) <= 1):
+            if not isinstance(law, Given) and not (np.min(value) >= 0 and np.max(value) <= 1):
                 self._mend(values[row], self._events[row])
         return values
 

@@ -20,6 +20,7 @@ from qanat_engine.fault_tree.laws.expressions import (
     TIME,
     Expression,
     Formula,
+    Given,
     extremes,
     formula,
     uncertain_numbers,
@@ -57,7 +58,7 @@ def idle_parts(parts: Parts) -> list[str]:
     if not has_life(parts):
         return list(parts)
     needed = {
-        "age": "scale" in parts,
+        **dict.fromkeys(("age", "shape"), "scale" in parts),
         "first_test": "test_interval" in parts,
         "time": not is_maintained(parts),
     }
@@ -112,6 +113,8 @@ def with_law(event: BasicEvent, law: Expression, mission_time: float, place: str
     # Rounding may leave a sum of probabilities a hair outside.
     crisp = min(max(crisp, 0.0), 1.0) if -1e-12 < crisp < 1 + 1e-12 else crisp
     estimate = checked_estimate([crisp], place)
+    if isinstance(law, Given):
+        checked_estimate([float(law.rows.max())], place)
     if numbers := uncertain_numbers(law):
         cuts = {each: fuzzy.alpha_cuts(each.rows[:, fuzzy.CORNERS], np.array([0.0, 1.0])) for each in numbers}
         (a, b), (d, c) = (

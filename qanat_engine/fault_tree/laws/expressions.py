@@ -78,6 +78,17 @@ def uncertain_numbers(expression: Expression) -> list[Given]:
     return [node for node in nodes([expression]) if isinstance(node, Given) and node.is_uncertain]
 
 
+def certain_parts(expressions: Iterable[Expression]) -> list[Formula]:
+    """The formulas that hold no uncertain number, inside those that do."""
+    uncertain: set[Expression] = set()
+    found: dict[Expression, None] = {}
+    for node in nodes(expressions):
+        if node.is_uncertain if isinstance(node, Given) else not uncertain.isdisjoint(arguments_of(node)):
+            uncertain.add(node)
+            found |= dict.fromkeys(arguments_of(node))
+    return [node for node in found if isinstance(node, Formula) and node not in uncertain]
+
+
 def is_deviate(node: Expression) -> bool:
     return isinstance(node, Formula) and node is not TIME and OPERATIONS[node.operation].draw is not None
 

@@ -7,9 +7,10 @@ import numpy as np
 from qanat_engine.fault_tree.analysis import Analysis
 from qanat_engine.fault_tree.defaults import HOURS_PER_YEAR
 from qanat_engine.fault_tree.reports import words
-from qanat_engine.fault_tree.reports.words import plain_title, rounded, span, title_of
+from qanat_engine.fault_tree.reports.words import plain_title, span, title_of
 from qanat_engine.feedback import examples
 from qanat_engine.reporting import Report
+from qanat_engine.reporting.money import money_text
 from qanat_engine.translation import tr
 
 
@@ -102,7 +103,7 @@ def _cost(analysis: Analysis, hour_cost: float | None) -> str:
     text = yearly_cost(top.probability * HOURS_PER_YEAR, hour_cost)
     share = np.nan_to_num(ranking.crisp.fussell_vesely).max(initial=0)
     if ranking.gate == analysis.tree.top and share > 0:
-        most = rounded(top.probability * share * HOURS_PER_YEAR * hour_cost, 2)
+        most = money_text(top.probability * share * HOURS_PER_YEAR * hour_cost, digits=2)
         text += " " + tr("The first fix is worth up to {amount} a year.", amount=most)
     return text
 
@@ -114,8 +115,8 @@ def unknown_cost() -> str:
 def yearly_cost(hours: float, hour_cost: float) -> str:
     return tr(
         "At {price} for each hour out, about {amount} a year.",
-        price=rounded(hour_cost, 6),
-        amount=rounded(hours * hour_cost, 2),
+        price=money_text(hour_cost),
+        amount=money_text(hours * hour_cost, digits=2),
     )
 
 

@@ -9,15 +9,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.estimates import (
-    HIGHEST,
-    LIKELIEST,
-    LOWEST,
-    Scale,
-    in_percent,
-    read_estimates,
-    says_nothing,
-)
+from qanat_engine.fault_tree.estimates import Scale, read_estimates
+from qanat_engine.fault_tree.tables.corners import HIGHEST, LIKELIEST, LOWEST
+from qanat_engine.fault_tree.tables.spellings import in_percent, says_nothing
 from qanat_engine.fault_tree.tables.units import spelt
 from qanat_engine.feedback import Feedback, examples
 from qanat_engine.reading.table import Table, fold

@@ -6,19 +6,20 @@ import re
 from collections import defaultdict
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.estimates import Scale, in_percent, read_estimates, some_cells
+from qanat_engine.fault_tree.estimates import Scale, read_estimates, some_cells
 from qanat_engine.fault_tree.fuzzy import Estimate
 from qanat_engine.fault_tree.laws.common_causes import ALPHA, BETA, MGL, PHI
 from qanat_engine.fault_tree.laws.expressions import expression_of
 from qanat_engine.fault_tree.model import CommonCause
-from qanat_engine.fault_tree.tables.quantities import SCALE, SHAPE, read_header
+from qanat_engine.fault_tree.tables.headers import BETA_NAMES
+from qanat_engine.fault_tree.tables.quantities import SCALE, SHAPE, named_quantity
+from qanat_engine.fault_tree.tables.spellings import in_percent
 from qanat_engine.fault_tree.tables.tree_rows import BASIC, GROUP, Row
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 
 _GROUP = ("common cause", "common_cau", "common cause group", "ccf", "ccf group", "ccg", "علت مشترک")
 _MODEL = ("ccf model", "common cause model", "مدل علت مشترک")
-BETA_NAMES = ("beta", "β", "beta factor", "β factor", "ccf beta", "بتا", "ضریب بتا")
 _FACTORS = ("factors", "factor", "ccf factors", "ضرایب")
 _MODELS = {
     **dict.fromkeys(("beta", "betafactor", "بتا"), BETA),
@@ -110,13 +111,8 @@ def _items(text: str | None) -> list[str]:
 
 
 def _beta_is_a_shape(table: Table) -> bool:
-    headers = [read_header(name, header_place(table, name)) for name in table.field_names]
-    quantities = {header.quantity for header in headers if header}
+    quantities = set(map(named_quantity, table.field_names))
     return SCALE in quantities and SHAPE not in quantities
-
-
-def header_place(table: Table, field: str) -> str:
-    return tr("Layer “{layer}”, field “{field}”", layer=table.name, field=field)
 
 
 def _model(text: str, place: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from qanat_engine.reading.table import Table, fold
+from qanat_engine.translation import tr
 
 EVENT = (
     "event",
@@ -20,6 +21,7 @@ EVENT = (
     "شناسه",
 )
 LABEL = ("label", "description", "title", "name", "شرح", "عنوان", "نام")
+BETA_NAMES = ("beta", "β", "beta factor", "β factor", "ccf beta", "بتا", "ضریب بتا")
 _REMARKS = (
     *("fid", "ogc_fid", "objectid", "id", "no", "row", "#", "nr", "s/n", "item no", "ردیف"),
     *(
@@ -36,6 +38,10 @@ _REMARKS = (
         "تاریخ",
     ),
 )
+
+
+def header_place(table: Table, field: str) -> str:
+    return tr("Layer “{layer}”, field “{field}”", layer=table.name, field=field)
 
 
 def find_all(table: Table, names: Iterable[str]) -> list[str]:

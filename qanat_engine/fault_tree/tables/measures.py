@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree import fuzzy
-from qanat_engine.fault_tree.estimates import is_plain, read_points, some_cells
+from qanat_engine.fault_tree.estimates import read_points, some_cells
 from qanat_engine.fault_tree.fuzzy import Estimate, Floats
 from qanat_engine.fault_tree.laws.expressions import Expression, expression_of, formula
 from qanat_engine.fault_tree.tables import units
@@ -24,6 +24,7 @@ from qanat_engine.fault_tree.tables.quantities import (
     quantity_name,
     unknown_unit,
 )
+from qanat_engine.fault_tree.tables.spellings import is_plain
 from qanat_engine.reading.cells import is_unknown
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
@@ -85,21 +86,22 @@ def read_measures(
     elif len(bare):
         sizes[bare] = header.unit
     if quantity.dimension != "number" and given.any():
-        names = (
-            units.unit_name(size, of_rate=quantity.dimension == "rate") for size in np.unique(sizes[given])
-        )
-        table.feedback.assume(
-            tr(
-                "Field “{field}” of “{layer}” is read as: {quantity} ({units}).",
-                field=field,
-                layer=table.name,
-                quantity=quantity_name(quantity),
-                units=", ".join(names),
-            )
-        )
+        note_reading(table, field, quantity, np.unique(sizes[given]).tolist())
     measures = Measures(field, quantity, rows * sizes[:, None], sizes, doubt)
     _check(table, measures)
     return measures
+
+
+def note_reading(table: Table, field: str, quantity: Quantity, sizes: Sequence[float]) -> None:
+    table.feedback.assume(
+        tr(
+            "Field “{field}” of “{layer}” is read as: {quantity} ({units}).",
+            field=field,
+            layer=table.name,
+            quantity=quantity_name(quantity),
+            units=", ".join(units.unit_name(size, of_rate=quantity.dimension != "time") for size in sizes),
+        )
+    )
 
 
 def _cells(table: Table, field: str, quantity: Quantity) -> tuple[Floats, Floats]:

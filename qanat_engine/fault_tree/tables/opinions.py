@@ -7,16 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.estimates import (
-    Scale,
-    corner_fields,
-    only_rows,
-    read_corner_estimates,
-    read_estimates,
-)
+from qanat_engine.fault_tree.estimates import Scale, only_rows, read_estimates
 from qanat_engine.fault_tree.fuzzy import Estimate
 from qanat_engine.fault_tree.model import FaultTree
 from qanat_engine.fault_tree.tables import headers
+from qanat_engine.fault_tree.tables.corners import corner_fields, read_corner_estimates
 from qanat_engine.fault_tree.tables.experts import (
     find_experts,
     holds_opinions,

@@ -23,8 +23,12 @@ class Quantity:
     may_be_zero: bool = False
 
     @property
+    def spellings(self) -> list[str]:
+        return self.names.split(", ")
+
+    @property
     def key(self) -> str:
-        return self.names.partition(",")[0]
+        return self.spellings[0]
 
 
 # A shapefile cuts names to ten characters, hence the likes of "probabilit".
@@ -83,7 +87,7 @@ QUANTITIES = (
     *(PROBABILITY, RATE, MTBF, REPAIR_TIME, REPAIR_RATE, TEST_INTERVAL, TEST_FREQUENCY, FIRST_TEST),
     *(TIME, SCALE, SHAPE, AGE, INSTALLED),
 )
-_BY_NAME = {fold(name): quantity for quantity in QUANTITIES for name in quantity.names.split(",")}
+_BY_NAME = {fold(name): quantity for quantity in QUANTITIES for name in quantity.spellings}
 # Headers that are their own unit.
 _WHOLE = {"hours": (TIME, 1.0), "ساعت": (TIME, 1.0), "fit": (RATE, 1e-9)}
 _PERCENT = re.compile(r"(?:\bin )?(?:%|٪|\bpct\b|\bpercent(?:age)?\b|درصد)")
@@ -120,6 +124,11 @@ def read_header(text: str, place: str) -> Header | None:
     if header is None and re.match(r" ?(?:[(\[/]|per )", rest):
         raise unknown_unit(place, rest.strip(_AROUND))
     return header
+
+
+def named_quantity(text: str) -> Quantity | None:
+    """The quantity that a header starts with, whatever follows."""
+    return _leading_name(units.spelt(text))[0]
 
 
 def _leading_name(text: str) -> tuple[Quantity | None, str]:

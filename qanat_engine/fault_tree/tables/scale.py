@@ -7,7 +7,8 @@ import re
 from pathlib import Path
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.estimates import Scale, corner_fields, read_corner_estimates, read_estimates
+from qanat_engine.fault_tree.estimates import Scale, read_estimates
+from qanat_engine.fault_tree.tables.corners import corner_fields, read_corner_estimates
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.translation import tr
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from qanat_engine.errors import InputError
 from qanat_engine.fault_tree.defaults import MISSION_HOURS
-from qanat_engine.fault_tree.estimates import Scale, corner_fields
+from qanat_engine.fault_tree.estimates import Scale
 from qanat_engine.fault_tree.laws.common_causes import check_groups
 from qanat_engine.fault_tree.model import (
     Element,
@@ -22,9 +22,10 @@ from qanat_engine.fault_tree.model import (
     defined_twice,
 )
 from qanat_engine.fault_tree.tables import headers
+from qanat_engine.fault_tree.tables.corners import corner_fields
 from qanat_engine.fault_tree.tables.groups import GroupFields
 from qanat_engine.fault_tree.tables.scale import read_scale
-from qanat_engine.fault_tree.tables.tree_rows import GROUP, HOUSE, Layout, Row, no_name
+from qanat_engine.fault_tree.tables.tree_rows import BASIC, GROUP, HOUSE, Layout, Row, no_name
 from qanat_engine.fault_tree.tables.tree_values import RowValues
 from qanat_engine.feedback import examples
 from qanat_engine.reading.table import Table, fold
@@ -48,7 +49,7 @@ def read_tree_table(
     values = RowValues(
         table,
         [name for name in table.field_names if name not in taken],
-        [row.index for row in rows if row.kind == HOUSE],
+        rows,
         scale or read_scale(),
         mission_time,
         year or date.today().year,
@@ -57,6 +58,9 @@ def read_tree_table(
     for index in sorted(set(range(len(table))) - {row.index for row in rows}):
         if values.has_value(index):
             raise no_name(table, index)
+    for row in rows:
+        if row.kind not in (None, BASIC):
+            values.pass_over(row.index)
     defined = _merge_repeats(table, rows, values)
     _link(table, rows, defined)
     groups = causes.groups(rows, defined)

@@ -5,14 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qanat_engine.errors import InputError
-from qanat_engine.fault_tree.estimates import (
-    Scale,
-    corner_fields,
-    note_mission_time,
-    only_rows,
-    read_corner_estimates,
-    read_estimates,
-)
+from qanat_engine.fault_tree.estimates import Scale, note_mission_time, only_rows, read_estimates
 from qanat_engine.fault_tree.fuzzy import Estimate
 from qanat_engine.fault_tree.laws.components import (
     doubt_idle,
@@ -23,73 +16,71 @@ from qanat_engine.fault_tree.laws.components import (
     rate_of_chance,
     with_law,
 )
-from qanat_engine.fault_tree.laws.expressions import Expression, expression_of, value_at
+from qanat_engine.fault_tree.laws.expressions import TIME, expression_of, value_at
 from qanat_engine.fault_tree.model import BasicEvent
 from qanat_engine.fault_tree.tables import units
-from qanat_engine.fault_tree.tables.groups import BETA_NAMES, header_place
-from qanat_engine.fault_tree.tables.measures import read_measures
-from qanat_engine.fault_tree.tables.quantities import (
-    MTBF,
-    PROBABILITY,
-    RATE,
-    SHAPE,
-    Header,
-    read_header,
-)
-from qanat_engine.reading.table import Table, fold
+from qanat_engine.fault_tree.tables.corners import corner_fields, read_corner_estimates
+from qanat_engine.fault_tree.tables.headers import find_all
+from qanat_engine.fault_tree.tables.measures import Measures, note_reading
+from qanat_engine.fault_tree.tables.quantities import PROBABILITY, QUANTITIES
+from qanat_engine.fault_tree.tables.tree_rows import BASIC, HOUSE, Row
+from qanat_engine.fault_tree.tables.value_fields import UNIT, ValueFields
+from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 
-_UNIT = ("unit", "units", "واحد")
+# A rate under one of these headers is meant as the event's value, so nothing else may compete with it.
+_DECISIVE = (
+    "rate",
+    "rate_per_hour",
+    "failure_rate",
+    "lambda",
+    "نرخ",
+    "rate_year",
+    "rate_per_year",
+    "نرخ سالانه",
+)
 
 
 class RowValues:
     def __init__(
-        self,
-        table: Table,
-        fields: list[str],
-        house_rows: list[int],
-        scale: Scale,
-        mission_time: float,
-        year: int,
+        self, table: Table, fields: list[str], rows: list[Row], scale: Scale, mission_time: float, year: int
     ) -> None:
         self._table, self._mission_time = table, mission_time
-        headers = {name: header for name in fields if (header := _header(table, name))}
-        chances = [name for name, header in headers.items() if header.quantity is PROBABILITY]
-        # Of several, one that is named in the usual way.
-        usual = table.find(*PROBABILITY.names.split(", "))
-        value = usual if usual in chances else next(iter(chances), None)
-        self.fields = [value]
+        found = ValueFields(table, fields)
+        houses = {row.index for row in rows if row.kind == HOUSE}
         self._given: list[Estimate | None] = [None] * len(table)
         self._states = np.full(len(table), np.nan)
         self._period: float | None = None
-        if value:
-            others = only_rows(table, value, set(range(len(table))) - set(house_rows))
-            self._given = read_estimates(others, value, scale, headers[value].percent)
-            self._states = only_rows(table, value, set(house_rows)).flags(value)
-            if unit := headers[value].unit:
+        if value := found.probability:
+            others = only_rows(table, value, set(range(len(table))) - houses)
+            self._given = read_estimates(others, value, scale, found.headers[value].percent)
+            self._states = only_rows(table, value, houses).flags(value)
+            if unit := found.headers[value].unit:
                 self._period = 1 / unit
-                table.feedback.assume(
-                    tr(
-                        "Field “{field}” of “{layer}” is read as: {quantity} ({units}).",
-                        field=value,
-                        layer=table.name,
-                        quantity=tr("Probability"),
-                        units=units.unit_name(unit, of_rate=True),
-                    )
-                )
+                note_reading(table, value, PROBABILITY, [unit])
         self._spans = read_corner_estimates(table)
         self._shared_units = (
-            table.texts(name).tolist() if (name := table.find(*_UNIT)) else [None] * len(table)
+            table.texts(name).tolist() if (name := table.find(*UNIT)) else [None] * len(table)
         )
-        self._measures = [
-            read_measures(table, name, header, year=year, row_units=self._row_units(name, header))
-            for name, header in headers.items()
-            if header.quantity is not PROBABILITY
-        ]
-        self.fields += [measures.field for measures in self._measures]
+        settled = {row.index for row in rows if row.kind not in (None, BASIC)}
+        if self._period is None:
+            settled |= {row for row in range(len(table)) if self._given[row] or self._spans[row]}
+        self._decisive = set(find_all(table, _DECISIVE))
+        self._measures = sorted(
+            found.measures(year, settled),
+            key=lambda each: (each.field not in self._decisive, QUANTITIES.index(each.quantity)),
+        )
+        self.fields = found.read
 
     def has_value(self, row: int) -> bool:
-        return any(value is not None for value in self._cells(row))
+        """Whether the row has a probability, a state or a rate of its own."""
+        return any(value is not None for value in self._cells(row, self._decisive))
+
+    def pass_over(self, row: int) -> None:
+        """Tell of the rates and times in the row of a gate, a house event or a group."""
+        for each in self._measures:
+            if each.estimate(row):
+                doubt_idle(self._table.where(row, each.field), self._table.feedback)
 
     def repeats(self, row: int, first: int) -> bool:
         """Whether a row says nothing that an earlier one does not."""
@@ -103,7 +94,7 @@ class RowValues:
                     place=self._table.where(row),
                 )
             )
-        if sum(value is not None for value in self._cells(row)) > 1:
+        if sum(value is not None for value in self._cells(row, self._decisive)) > 1:
             raise InputError(
                 tr("{place}: a house event cannot have a rate or range.", place=self._table.where(row))
             )
@@ -112,18 +103,11 @@ class RowValues:
     def event(self, row: int, name: str) -> BasicEvent:
         place = self._table.where(row)
         chance = self._chance(row, name)
-        given = {each.quantity.part: each for each in self._measures if each.estimate(row)}
-        lives = [
-            each for each in self._measures if each.estimate(row) and each.quantity.part in ("rate", "scale")
-        ]
-        if len(lives) + bool(chance) > 1 or len(given) < sum(
-            bool(each.estimate(row)) for each in self._measures
-        ):
-            raise competing(place, name)
+        given = self._chosen(row, name, has_chance=chance is not None)
         parts = {part: measures.part(row) for part, measures in given.items()}
         if chance and self._period and (parts or not np.isclose(self._period, self._mission_time)):
             parts["rate"] = rate_of_chance(expression_of(chance), self._period)
-        if ("scale" in parts) != ("shape" in parts):
+        if not chance and "rate" not in parts and ("scale" in parts) != ("shape" in parts):
             raise InputError(tr("{place}: a Weibull life needs both a scale and a shape.", place=place))
         for part in idle_parts(parts):
             del parts[part]
@@ -161,46 +145,47 @@ class RowValues:
             left = right = given.crisp
         return Estimate(given.crisp, (low, left, right, high))
 
-    def _row_units(self, name: str, header: Header) -> list[str | None]:
-        """The units in a field of their own: “MTTR unit”, or plain “unit” for the rate."""
-        own = [f"{each} {unit}" for each in (name, *header.quantity.names.split(", ")) for unit in _UNIT]
-        field = self._table.find(*own)
-        if field is None and header.unit is None and header.quantity in (RATE, MTBF):
-            field = self._table.find(*_UNIT)
-            # It may as well name a process unit, such as "Filter 2".
-            spellings = [units.spelt(text) for text in self._shared_units if text]
-            if not any(
-                units.rate_unit(text) or units.time_unit(text) or "/" in text or "per " in text
-                for text in spellings
+    def _chosen(self, row: int, name: str, *, has_chance: bool) -> dict[str, Measures]:
+        """The field for each part. Sheets often hold one figure twice, as a rate and as an MTBF."""
+        given = [each for each in self._measures if each.estimate(row)]
+        if has_chance + sum(each.field in self._decisive for each in given) > 1:
+            raise competing(self._table.where(row), name)
+        chosen: dict[str, Measures] = {}
+        for each in given:
+            part = each.quantity.part
+            is_life = part in ("rate", "scale")
+            if part not in chosen and not (is_life and (has_chance or "rate" in chosen)):
+                chosen[part] = each
+            elif part not in chosen or not np.isclose(
+                *(value_at(one.part(row), 0.0) for one in (each, chosen[part])), rtol=0.01, atol=0
             ):
-                return []
-        self.fields.append(field)
-        return self._table.texts(field).tolist() if field else []
-
-    def _warn_if_certain(self, event: BasicEvent, place: str) -> None:
-        parts: dict[str, Expression] = dict(event.parts)
-        if event.units.get(RATE.key) == 1 and not is_maintained(parts):
-            rate, hours = (value_at(parts.get(part, self._mission_time), 0.0) for part in ("rate", "time"))
-            if rate * hours > 10:
-                self._table.feedback.warn(
+                self._table.feedback.doubt(
                     tr(
-                        "{place}: at this rate per hour “{name}” is certain to occur. "
-                        "Rates per year belong in a field named rate_year.",
-                        place=place,
-                        name=event.name,
+                        "{place}: this is not used, because the row has another value for the same thing. "
+                        "Keep one.",
+                        place=self._table.where(row, each.field),
                     )
                 )
+        return chosen
 
-    def _cells(self, row: int) -> tuple:
+    def _warn_if_certain(self, event: BasicEvent, place: str) -> None:
+        if "rate" not in event.parts or is_maintained(event.parts):
+            return
+        rate, hours = (value_at(event.parts.get(part, TIME), self._mission_time) for part in ("rate", "time"))
+        if rate * hours > 10:
+            self._table.feedback.warn(
+                tr(
+                    "{place}: at this rate “{name}” is certain to occur. Check its unit and decimal mark, or "
+                    "give it a repair time.",
+                    place=place,
+                    name=event.name,
+                )
+            )
+
+    def _cells(self, row: int, fields: set[str] | None = None) -> tuple:
         state = None if np.isnan(self._states[row]) else self._states.item(row)
-        return (self._given[row], self._spans[row], state, *(each.estimate(row) for each in self._measures))
-
-
-def _header(table: Table, name: str) -> Header | None:
-    # A beta that the common causes have left is a Weibull shape.
-    return (
-        Header(SHAPE) if fold(name) in map(fold, BETA_NAMES) else read_header(name, header_place(table, name))
-    )
+        measures = (each.estimate(row) for each in self._measures if fields is None or each.field in fields)
+        return (self._given[row], self._spans[row], state, *measures)
 
 
 def competing(place: str, name: str) -> InputError:

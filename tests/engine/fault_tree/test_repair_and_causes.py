@@ -275,6 +275,14 @@ def test_asset_fields_that_may_not_do_what_was_meant(field, doubt):
     assert len(feedback.doubts) == 1 and f"“{field}”" in feedback.doubts[0] and doubt in feedback.doubts[0]
 
 
+def test_a_remark_under_an_events_name_does_not_stop_the_run():
+    feedback = Feedback()
+    assert fleet({"a": [0.2], "a_test": ["passed"]}, table(tree("OR", "p", "0.1")), feedback)["ft_prob"] == [
+        0.2
+    ]
+    assert "“a_test” is not used" in feedback.doubts[0]
+
+
 def test_an_asset_with_two_values_for_one_thing():
     with pytest.raises(InputError, match="feature 2: “grid” has values that compete"):
         fleet({"grid_rate_year": [1, 1], "grid_mtbf_years": [None, 1]})

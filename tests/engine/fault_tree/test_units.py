@@ -106,6 +106,32 @@ def test_an_age_from_the_year_installed_and_beta_as_a_shape():
     assert (parts["scale"], parts["shape"], parts["age"]) == (87600, 2, 87600)
 
 
+def test_a_range_and_a_unit_in_fields_of_their_own():
+    assert event(rate_year=0.2, rate_low=0.1, rate_high=0.4).parts["rate"].rows[
+        0, :5
+    ] * 8760 == pytest.approx([0.2, 0.1, 0.2, 0.2, 0.4])
+    assert event(rate_year=0.1, time=5, unit="years").estimate.crisp == pytest.approx(1 - math.exp(-0.5))
+
+
+@pytest.mark.parametrize(
+    ("field", "cell"),
+    [("Frequency", "often"), ("Test", "visual"), ("Scale (1-5)", 3), ("MTBF", 9), ("Age", 12), ("Shape", 2)],
+)
+def test_a_probability_stands_whatever_is_beside_it(field, cell):
+    feedback = Feedback()
+    assert event(feedback, probability=0.1, **{field: cell}).estimate.crisp == 0.1
+    assert (
+        len(feedback.warnings) == 1 and field in feedback.warnings[0] and "not used" in feedback.warnings[0]
+    )
+
+
+@pytest.mark.parametrize(("mtbf", "doubts"), [("10 years", 0), ("1 year", 1)])
+def test_an_mtbf_beside_a_rate_must_agree_with_it(mtbf, doubts):
+    feedback = Feedback()
+    assert event(feedback, mtbf=mtbf, rate_year=0.1).estimate.crisp == pytest.approx(1 - math.exp(-0.1))
+    assert len(feedback.doubts) == doubts
+
+
 def test_a_missing_unit_stands_first_in_the_report():
     feedback = Feedback()
     html = solve(two_events("OR", "Failure rate", 0.001, 0.0005), feedback, report=True).files["REPORT"]
@@ -131,7 +157,8 @@ def test_a_missing_unit_stands_first_in_the_report():
         ("rate_year | mttr", "1 | soon", "1", "“soon” is not a number"),
         ("rate_year | mttr", "1 | 1 day 6 hours", "1", "the unit “day 6 hours” cannot"),
         ("rate_year | test", "1 | 1-2 months", "1", "give one time"),
-        ("rate_year | mtbf", "1 | 1 year", "1", "values that compete"),
+        ("rate_year | rate", "1 | 1e-4", "1", "values that compete"),
+        ("rate_year | rate_low | rate_high", "1 | 2 | 3", "1", "rate_low ≤ rate_year ≤ rate_high"),
         ("scale", "5 years", "5 years", "both a scale and a shape"),
         ("scale | shape | age", "5 years | 2 | 1998", "5 years | 2", "over 300 years"),
         ("scale | shape", "5 years | 2 years", "5 years | 2", "the unit “years” cannot"),
