@@ -1,4 +1,4 @@
-"""`qanat:assetfaulttree` through qgis_process on one asset and on 10,000.
+"""`qanat:assetfaulttree` through qgis_process on one asset and on many.
 
 scripts/python engine benchmarks/fault_tree_assets.py
 """
@@ -6,6 +6,7 @@ scripts/python engine benchmarks/fault_tree_assets.py
 from __future__ import annotations
 
 import json
+import resource
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -36,6 +37,13 @@ def write_points(path: Path, columns: Mapping[str, Any], count: int | None = Non
     return path
 
 
+def cost(**parameters: object) -> tuple[float, float]:
+    """The CPU seconds and peak MB of one run."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    _, peak = run_qgis_process("assetfaulttree", **parameters)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, peak
+
+
 def main(folder: Path) -> None:
     rng = np.random.default_rng(1)
     tables = {
@@ -58,16 +66,14 @@ def main(folder: Path) -> None:
         STATIONS: stations(np.zeros((MANY, 2)), rng).columns,
     }
     for title, columns in layers.items():
-        best, tree = {}, station if title == STATIONS else inputs
-        for count in (1, MANY):
+        tree, many = (station, MANY // 10) if title == STATIONS else (inputs, MANY)
+        best = {}
+        for count in (1, many):
             assets = write_points(folder / f"assets{count}.geojson", columns, count)
-            output = folder / f"result{count}.gpkg"
-            best[count] = min(
-                run_qgis_process("assetfaulttree", INPUT=assets, OUTPUT=output, **tree) for _ in range(3)
-            )
-        (one, _), (many, peak) = best[1], best[MANY]
-        print(f"{title}: 1 asset {one:.2f} s, {MANY:,} assets {many:.2f} s", end=" ")
-        print(f"({peak:.0f} MB), ratio {many / one:.2f}")
+            best[count] = min(cost(INPUT=assets, OUTPUT=folder / "result.gpkg", **tree) for _ in range(2))
+        (one, _), (all_of_them, peak) = best[1], best[many]
+        print(f"{title}: 1 asset {one:.2f} s, {many:,} assets {all_of_them:.2f} s", end=" ")
+        print(f"({peak:.0f} MB), ratio {all_of_them / one:.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from qanat_engine.errors import InputError
@@ -156,8 +158,8 @@ class RowValues:
             is_life = part in ("rate", "scale")
             if part not in chosen and not (is_life and (has_chance or "rate" in chosen)):
                 chosen[part] = each
-            elif part not in chosen or not np.isclose(
-                *(value_at(one.part(row), 0.0) for one in (each, chosen[part])), rtol=0.01, atol=0
+            elif part not in chosen or not math.isclose(
+                value_at(each.part(row), 0.0), value_at(chosen[part].part(row), 0.0), rel_tol=0.01
             ):
                 self._table.feedback.doubt(
                     tr(

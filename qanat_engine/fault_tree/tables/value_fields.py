@@ -50,10 +50,10 @@ class ValueFields:
                     self.read.append(name)
             except InputError as error:
                 self._faults[name] = error
-        for name, error in self._faults.items():
+        for name, fault in self._faults.items():
             rows = (row for row, text in enumerate(self._table.texts(name)) if text)
             if name not in self.read and not all(row in settled for row in rows):
-                raise error
+                raise fault
         return found
 
     def _measures(self, name: str, header: Header, year: int) -> Measures:
