@@ -27,7 +27,7 @@ from qanat_engine.reading.table import Table
 from qanat_engine.translation import tr
 
 # Assets are taken in groups of about this many event values, so memory does not grow with the layer.
-GROUP_VALUES = 2**20
+GROUP_VALUES = 2**19
 MAX_MOMENTS = 50_000
 
 

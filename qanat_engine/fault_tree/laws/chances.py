@@ -45,17 +45,22 @@ class Chances:
     ) -> None:
         self.mission_time, self.assets = tree.mission_time, assets
         self._events = list(tree.events.values())
-        chosen = ((laws or {}).get(event.name, event.law) for event in self._events)
-        self.laws = {row: law for row, law in enumerate(chosen) if law is not None}
-        plain = [None if row in self.laws else event for row, event in enumerate(self._events)]
-        require_values([event for event in plain if event and event.estimate is None])
-        rows = [event.estimate.row if event and event.estimate else (0.0,) * fuzzy.ROW for event in plain]
-        self._rows = np.array(rows).reshape(-1, fuzzy.ROW)
-        self._plain = np.flatnonzero([event is not None for event in plain])
+        chosen = [(laws or {}).get(event.name, event.law) for event in self._events]
+        require_values(
+            [e for e, law in zip(self._events, chosen, strict=True) if law is None and not e.estimate]
+        )
+        # The assets' own probabilities join the plain ones, which are worked on all at once.
+        own = {row: law for row, law in enumerate(chosen) if isinstance(law, Given) and not law.estimate}
+        self.laws = {row: law for row, law in enumerate(chosen) if law is not None and row not in own}
+        rows = [event.estimate.row if event.estimate else (0.0,) * fuzzy.ROW for event in self._events]
+        self._rows = np.array(rows).reshape(-1, 1, fuzzy.ROW).repeat(assets if own else 1, axis=1)
+        self._rows[list(self.laws)] = 0.0
+        for row, given in own.items():
+            self._rows[row] = given.rows
         self._numbers = {row: expressions.uncertain_numbers(law) for row, law in self.laws.items()}
         uses = Counter(number for numbers in self._numbers.values() for number in numbers)
         self._shared = [number for number, count in uses.most_common() if count > 1]
-        self.is_fuzzy = self._rows[:, fuzzy.LEAST] < self._rows[:, fuzzy.MOST]
+        self.is_fuzzy = (self._rows[..., fuzzy.LEAST] < self._rows[..., fuzzy.MOST]).any(axis=1)
         self.is_fuzzy[[row for row, numbers in self._numbers.items() if numbers]] = True
         parts = expressions.nodes(self.laws.values())
         self.changes_with_time = TIME in parts
@@ -70,16 +75,16 @@ class Chances:
 
     def crisp(self, times: Any, fixed: Mapping[Any, Any] | None = None) -> Floats:
         values = expressions.evaluate(list(self.laws.values()), times, fixed)
-        return self._filled(self._rows[:, fuzzy.CRISP, None], values, len(times))
+        return self._filled(self._rows[..., fuzzy.CRISP, None], values, len(times))
 
     def draws(self, count: int, times: Any, rng: np.random.Generator) -> Floats:
-        plain = fuzzy.sample(self._rows[:, fuzzy.CORNERS], count, rng)
+        plain = fuzzy.sample(self._rows[:, 0, fuzzy.CORNERS], count, rng)
         for row, event in enumerate(self._events):
             if row not in self.laws and event.estimate and event.estimate.views:
                 plain[row] = fuzzy.draw(event.estimate, count, rng)
         laws = list(self.laws.values())
         drawn = expressions.draw_numbers(laws, self.mission_time, count, rng)
-        return self._filled(plain, expressions.evaluate(laws, times, drawn), len(times))
+        return self._filled(plain[:, None], expressions.evaluate(laws, times, drawn), len(times))
 
     def ranges(self, alphas: Floats, times: Any) -> Range:
         """Each event's possible range and then its cuts, as in `fuzzy.nested_ranges`."""
@@ -109,9 +114,7 @@ class Chances:
         for chosen in itertools.product(*(ranges[number] for number in shared)):
             fixed = known | dict(zip(shared, chosen, strict=True))
             for row, law in self.laws.items():
-                if isinstance(law, Given) and law in ranges and law not in fixed:
-                    found[row] = ranges[law]
-                elif row not in found or not fixed.keys().isdisjoint(self._numbers[row]):
+                if row not in found or not fixed.keys().isdisjoint(self._numbers[row]):
                     found[row] = expressions.extremes(law, times, ranges, fixed)
             lower, upper = (
                 self._filled(plain[end], [each[end] for each in found.values()], len(times)) for end in (0, 1)
@@ -119,11 +122,11 @@ class Chances:
             yield lower, upper
 
     def _filled(self, plain: Floats, of_laws: Sequence[Floats], times: int) -> Floats:
-        values = np.empty((len(plain), self.assets, plain.shape[1], times))
-        values[self._plain] = plain[self._plain, None, :, None]
-        for (row, law), value in zip(self.laws.items(), of_laws, strict=True):
+        values = np.broadcast_to(plain[..., None], (len(plain), self.assets, plain.shape[2], times))
+        values = values.copy() if self.laws else values
+        for row, value in zip(self.laws, of_laws, strict=True):
             values[row] = value
-            if not isinstance(law, Given) and not (np.min(value) >= 0 and np.max(value) <= 1):
+            if not (np.min(value) >= 0 and np.max(value) <= 1):
                 self._mend(values[row], self._events[row])
         return values
 

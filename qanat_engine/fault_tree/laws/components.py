@@ -20,7 +20,6 @@ from qanat_engine.fault_tree.laws.expressions import (
     TIME,
     Expression,
     Formula,
-    Given,
     extremes,
     formula,
     uncertain_numbers,
@@ -113,8 +112,6 @@ def with_law(event: BasicEvent, law: Expression, mission_time: float, place: str
     # Rounding may leave a sum of probabilities a hair outside.
     crisp = min(max(crisp, 0.0), 1.0) if -1e-12 < crisp < 1 + 1e-12 else crisp
     estimate = checked_estimate([crisp], place)
-    if isinstance(law, Given):
-        checked_estimate([float(law.rows.max())], place)
     if numbers := uncertain_numbers(law):
         cuts = {each: fuzzy.alpha_cuts(each.rows[:, fuzzy.CORNERS], np.array([0.0, 1.0])) for each in numbers}
         (a, b), (d, c) = (
