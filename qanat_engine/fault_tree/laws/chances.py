@@ -60,7 +60,7 @@ class Chances:
         self._numbers = {row: expressions.uncertain_numbers(law) for row, law in self.laws.items()}
         uses = Counter(number for numbers in self._numbers.values() for number in numbers)
         self._shared = [number for number, count in uses.most_common() if count > 1]
-        self.is_fuzzy = (self._rows[..., fuzzy.LEAST] < self._rows[..., fuzzy.MOST]).any(axis=1)
+        self.is_fuzzy = np.asarray((self._rows[..., fuzzy.LEAST] < self._rows[..., fuzzy.MOST]).any(axis=1))
         self.is_fuzzy[[row for row, numbers in self._numbers.items() if numbers]] = True
         parts = expressions.nodes(self.laws.values())
         self.changes_with_time = TIME in parts
