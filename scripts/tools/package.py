@@ -1,4 +1,4 @@
-"""Builds the zip for plugins.qgis.org, and refuses to if that site would refuse it."""
+"""Builds the plugin's zip. With a publisher's details it is for plugins.qgis.org, and meets its rules."""
 
 from __future__ import annotations
 
@@ -60,10 +60,9 @@ def findings(folder: Path) -> list[str]:
         ["bandit", "-q", "-r", "-f", "json", "."],
         ["detect_secrets", "scan", "--all-files", "-n", "."],
     )
-    scans = [
-        subprocess.Popen([sys.executable, "-m", *words], cwd=folder, stdout=subprocess.PIPE)
-        for words in commands
-    ]
+    # Only this step needs tools, and scripts/python installs them.
+    python = [str(ROOT / "scripts" / "python"), "engine", "-m"]
+    scans = [subprocess.Popen([*python, *words], cwd=folder, stdout=subprocess.PIPE) for words in commands]
     bandit, secrets = (json.loads(scan.communicate()[0]) for scan in scans)
     found = [f"{item['filename']}: Bandit cannot read it" for item in bandit["errors"]]
     found += [
@@ -94,7 +93,7 @@ def build(details: dict[str, str], output: Path) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         folder, draft = Path(scratch, "qanat"), Path(scratch, f"qanat-{__version__}.zip")
         stage(folder, details)
-        if found := findings(folder):
+        if details and (found := findings(folder)):
             raise Refused("\n".join(["these findings would block the upload:", *found]))
         write_zip(folder, draft)
         if draft.stat().st_size >= _LARGEST_BYTES:
@@ -117,16 +116,21 @@ def _email(text: str) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/package", description=__doc__)
-    parser.add_argument("--repository", required=True, type=_address, help="where the source is published")
-    parser.add_argument("--tracker", required=True, type=_address, help="where users report faults")
-    parser.add_argument("--contact", required=True, type=_email, help="the maintainers' email address")
+    parser.add_argument("--repository", type=_address, help="where the source is published")
+    parser.add_argument("--tracker", type=_address, help="where users report faults")
+    parser.add_argument("--contact", type=_email, help="the maintainers' email address")
     parser.add_argument("--homepage", type=_address, help="default: the repository")
     parser.add_argument("--output", type=Path, default=ROOT / "dist", help="a folder; default: dist")
     given = parser.parse_args()
     details = {"email": given.contact, "repository": given.repository, "tracker": given.tracker}
+    absent = [f"--{name}" for name in ("repository", "tracker", "contact") if not getattr(given, name)]
+    is_local = len(absent) == 3 and not given.homepage
+    if absent and not is_local:
+        parser.error(f"a zip to publish also needs {', '.join(absent)}")
+    details["homepage"] = given.homepage or given.repository
     try:
-        print(build({**details, "homepage": given.homepage or given.repository}, given.output))
-    except Refused as error:
+        print(build({} if is_local else details, given.output))
+    except (Refused, OSError) as error:
         sys.exit(f"No zip was built: {error}")
 
 

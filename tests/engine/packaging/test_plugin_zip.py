@@ -1,4 +1,5 @@
 import configparser
+import os
 import subprocess
 import zipfile
 
@@ -55,3 +56,14 @@ def test_a_missing_or_wrong_contact_is_refused(contact, monkeypatch, capsys):
     with pytest.raises(SystemExit):
         package.main()
     assert "--contact" in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.parametrize("words", [[], ["--tracker", "nonsense"], ["--unknown"]])
+def test_a_local_zip_or_a_wrong_argument_installs_nothing(words, tmp_path):
+    variables = {**os.environ, "QANAT_CACHE": str(tmp_path / "cache")}
+    command = [ROOT / "scripts" / "package", "--output", tmp_path, *words]
+    status = subprocess.run(command, env=variables, capture_output=True).returncode
+    expected = (2, []) if words else (0, [f"qanat-{__version__}.zip"])
+    assert (status, os.listdir(tmp_path)) == expected
+    if not words:
+        assert "qanat/metadata.txt" in zipfile.ZipFile(tmp_path / expected[1][0]).namelist()
