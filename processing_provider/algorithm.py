@@ -125,7 +125,7 @@ class QanatAlgorithm(DataAlgorithm, Generic[R]):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self.provenance = describe_run(Values(self, parameters, context))
-        return True
+        return super().prepareAlgorithm(parameters, context, feedback)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:

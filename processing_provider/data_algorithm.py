@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QThread
 
 from ..qanat_engine.errors import InputError
 from .reading.origins import file_of, table_file, unwrap
+from .reading.snapshot import Input, take_inputs
 from .values import Values
 
 
@@ -31,6 +32,14 @@ class DataAlgorithm(QgsProcessingAlgorithm):
             and table_file(unwrap(parameters.get(definition.name()), context))
         }
         return super().checkParameterValues({**parameters, **files}, context)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        """QGIS calls it on the thread that owns the project's layers."""
+        self._inputs = take_inputs(Values(self, parameters, context))
+        return True
+
+    def hand_over_inputs(self) -> dict[str, Input]:
+        return self.__dict__.pop("_inputs", {})
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         """QGIS answers a path with any layer that has it open, so such layers must see the new file."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsRectangle,
     QgsWkbTypes,
@@ -26,9 +26,9 @@ from .engine.settings import environment
 from .presenting.presentation import Presentation
 from .presenting.styles import Style
 from .reading.opening import Opener
-from .reading.origins import find_origin
 from .reading.points import as_points
 from .reading.projection import LocalFrame
+from .reading.snapshot import take_inputs
 from .reading.sources import Source
 from .values import Values
 from .writing import content
@@ -46,17 +46,19 @@ class Run(Values):
         self.feedback = feedback or QgsProcessingFeedback()
         self.outputs = Outputs(self, self.warn, self.check_cancel)
         self._frame = LocalFrame(context, self.warn)
+        self._inputs = algorithm.hand_over_inputs() or take_inputs(self)
         self._sources: dict[str, Source] = {}
         self._warnings: list[str] = []
         self._assumptions: list[str] = []
         self._stage = ""
 
     def __enter__(self) -> Run:
-        check_destinations(self)
+        check_destinations(self, self._inputs)
         return self
 
     def __exit__(self, *_: object) -> None:
         self.outputs.discard()
+        self._inputs, self._sources = {}, {}  # They hold their files open.
 
     def check_cancel(self) -> None:
         if self.feedback.isCanceled():
@@ -102,12 +104,8 @@ class Run(Values):
 
     def selected_ids(self) -> list[int]:
         """Of the input's features that are selected, whether or not the run is limited to them."""
-        given = self.parameters.get("INPUT")
-        source = given.source if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
-        layer = self.given("INPUT") and self.algorithm.parameterAsVectorLayer(
-            {"INPUT": source}, "INPUT", self.context
-        )
-        return list(layer.selectedFeatureIds()) if layer else []
+        given = self._inputs.get("INPUT")
+        return given.layer.selected_ids if given and given.layer else []
 
     def engine(self, request: Request) -> EngineResult:
         job = f"{request.subject()}.requests:{type(request).__name__}"
@@ -173,13 +171,12 @@ class Run(Values):
 
     def _open(self, name: str) -> Source:
         opener = Opener(self.warn, self.check_cancel, checked_encoding(self.text("ENCODING")))
-        origin = find_origin(self.parameters.get(name), self.context)
-        if origin and origin.path and origin.layer is None:
-            return opener.table_file(origin.path, origin.table)
-        features = self._get("Source", name)
-        if origin is None or features is None:
+        if name not in self._inputs:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
-        return opener.layer(origin, origin.layer, features)
+        origin, layer = self._inputs[name].origin, self._inputs[name].layer
+        return (
+            opener.layer(origin, layer) if layer else opener.table_file(origin.path or Path(), origin.table)
+        )
 
     def _table(self, request: Request, name: str) -> dict[str, Any]:
         source, use = self.source(name.upper()), request.geometry(name)

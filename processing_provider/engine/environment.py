@@ -7,9 +7,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ...qanat_engine import files
 from ...qanat_engine.errors import EngineError
 from ...qanat_engine.translation import tr
-from .. import files
 from .requirements import requirements
 
 RECORD_VERSION = 1

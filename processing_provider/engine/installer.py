@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ...qanat_engine.errors import EngineError
+from ...qanat_engine.files import make_folder
 from ...qanat_engine.translation import tr
-from ..files import make_folder
 from ..redaction import without_passwords
 from . import libraries
 from .child import run_to_end

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 from qgis.core import (
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsProcessingFeatureSource,
     QgsVectorLayer,
 )
 
@@ -29,6 +26,7 @@ from ..fields import is_null
 from .agreement import agreeing_columns, numbers_as_written
 from .grid_layer import GridLayer
 from .origins import Origin
+from .snapshot import Snapshot
 from .sources import Source
 from .table_files import SUFFIXES, Grid, read_table_file
 
@@ -48,10 +46,10 @@ class Opener:
         grid = read_table_file(path, sheet, self.encoding)
         return self._from_grid(sheet or path.stem, grid, GridLayer(grid, path, self.warn))
 
-    def layer(self, origin: Origin, layer: QgsVectorLayer, features: QgsProcessingFeatureSource) -> Source:
+    def layer(self, origin: Origin, layer: Snapshot) -> Source:
         # Processing names a layer that it loaded after the file, whichever table it holds.
-        loaded_by_path = origin.path and origin.table and layer.name() in (origin.path.stem, origin.path.name)
-        name = origin.table if loaded_by_path else layer.name()
+        loaded_by_path = origin.path and origin.table and layer.name in (origin.path.stem, origin.path.name)
+        name = origin.table if loaded_by_path else layer.name
         if origin.passed_over:
             self.warn(
                 tr(
@@ -61,19 +59,19 @@ class Opener:
                     layer=origin.table,
                 )
             )
-        source = Source(name, features, lambda: _read(features, origin.selected), self.check_cancel)
+        source = Source(name, layer, lambda: layer.read(self.warn), self.check_cancel)
         if origin.path and not origin.limited:
-            source.on_read = lambda count: self._warn_of_lost_rows(name, count, features.featureCount())
-        if origin.path is None or not origin.path.is_file() or layer.isModified():
+            source.on_read = lambda count: self._warn_of_lost_rows(name, count, layer.count)
+        if origin.path is None or not origin.path.is_file() or layer.is_modified:
             return source
-        if _is_half_open(layer) and not (origin.limited or layer.subsetString() or _has_added_fields(layer)):
+        if _is_half_open(layer) and not (origin.limited or layer.subset or layer.has_added_fields()):
             twin = _reopened(layer)
             return Source(name, twin, twin.getFeatures, self.check_cancel) if twin.isValid() else source
         if origin.path.suffix.lower() in SUFFIXES:
             return self._checked_against_file(source, origin, layer, origin.path)
-        if origin.path.suffix.lower() == ".shp" and not _has_added_fields(layer):
+        if origin.path.suffix.lower() == ".shp" and not layer.has_added_fields():
             return self._recoded(source, layer, origin.path)
-        if layer.storageType() == "GeoJSON":
+        if layer.storage == "GeoJSON":
             source.cells = _dates_as_written(source, layer, origin.path)
         return source
 
@@ -99,17 +97,17 @@ class Opener:
         source.row_count = len(grid)
         return source
 
-    def _checked_against_file(self, source: Source, origin: Origin, layer: Any, path: Path) -> Source:
+    def _checked_against_file(self, source: Source, origin: Origin, layer: Snapshot, path: Path) -> Source:
         """The layer as QGIS has it if that agrees with the file, and otherwise the file."""
-        options = dict(parse_qsl(urlsplit(layer.source()).query)) if layer.providerType() != "ogr" else {}
+        options = dict(parse_qsl(urlsplit(layer.source).query)) if layer.provider != "ogr" else {}
         if "skipLines" in options or "useHeader" in options or options.get("type", "csv") != "csv":
             return source  # The user has told QGIS how to read it.
-        encoding = self.encoding or options.get("encoding") or layer.dataProvider().encoding()
+        encoding = self.encoding or options.get("encoding") or layer.encoding
         grid = read_table_file(path, origin.table, encoding)
-        whole = not (origin.limited or layer.subsetString())
+        whole = not (origin.limited or layer.subset)
         lined_up = whole and len(source.features) == len(grid)
-        columns = agreeing_columns(source, grid, len(layer.dataProvider().fields()))
-        if columns is not None and (lined_up or not whole or layer.isSpatial() or _has_added_fields(layer)):
+        columns = agreeing_columns(source, grid, layer.own_field_count)
+        if columns is not None and (lined_up or not whole or layer.is_spatial or layer.has_added_fields()):
             if whole:
                 self._warn_of_lost_rows(source.name, len(source.features), len(grid))
             # The file's own text, because QGIS takes 1.200 for 1.2 and 007 for 7.
@@ -117,7 +115,7 @@ class Opener:
             source.decimal_mark = options.get("decimalPoint") or grid.decimal_mark()
             source.row_count = len(grid) if lined_up else None
             return source
-        if not whole or _has_added_fields(layer) or (layer.isSpatial() and not lined_up):
+        if not whole or layer.has_added_fields() or (layer.is_spatial and not lined_up):
             raise InputError(
                 tr(
                     "QGIS shows layer “{layer}” differently from what {file} holds, so its selection, "
@@ -128,7 +126,7 @@ class Opener:
                 )
             )
         ours = self._from_grid(
-            source.name, grid, GridLayer(grid, path, self.warn, source if layer.isSpatial() else None)
+            source.name, grid, GridLayer(grid, path, self.warn, source if layer.is_spatial else None)
         )
         shown = source.fields.names()
         if len(shown) >= len(grid.names) == len(ours.fields):
@@ -137,9 +135,9 @@ class Opener:
             }
         return ours
 
-    def _recoded(self, source: Source, layer: Any, path: Path) -> Source:
+    def _recoded(self, source: Source, layer: Snapshot, path: Path) -> Source:
         """A shapefile read again in the encoding that was chosen, or else that its bytes show."""
-        current = layer.dataProvider().encoding()
+        current = layer.encoding
         tables = [file for file in map(path.with_suffix, (".dbf", ".DBF")) if file.is_file()]
         stated = any(path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG"))
         chosen = is_legacy(self.encoding)
@@ -168,36 +166,24 @@ class Opener:
         return recoded
 
 
-def _read(source: QgsProcessingFeatureSource, selected: bool) -> Iterable[QgsFeature]:
-    keep_invalid = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    features = source.getFeatures(QgsFeatureRequest(), keep_invalid)
-    # A selection comes in no particular order.
-    return sorted(features, key=QgsFeature.id) if selected else features
-
-
-def _is_half_open(layer: Any) -> bool:
+def _is_half_open(layer: Snapshot) -> bool:
     """QGIS 3.40 fails to read a GeoPackage table's description while another of its layers is filtered."""
-    return layer.storageType() == "GPKG" and layer.featureCount() < 0
+    return layer.storage == "GPKG" and layer.count < 0
 
 
-def _reopened(layer: Any) -> QgsVectorLayer:
+def _reopened(layer: Snapshot) -> QgsVectorLayer:
     """Other options keep QGIS from reusing its failed connection."""
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True
-    twin = QgsVectorLayer(f"{layer.source()}|option:NOLOCK=NO", "", "ogr", options)
-    if layer.crs().isValid():
-        twin.setCrs(layer.crs())
+    twin = QgsVectorLayer(f"{layer.source}|option:NOLOCK=NO", "", "ogr", options)
+    if layer.sourceCrs().isValid():
+        twin.setCrs(layer.sourceCrs())
     return twin
 
 
-def _has_added_fields(layer: Any) -> bool:
-    """Whether joins or expressions add to the file's own fields."""
-    return len(layer.fields()) > len(layer.dataProvider().fields())
-
-
-def _dates_as_written(source: Source, layer: Any, path: Path) -> dict[int, list[Any]]:
+def _dates_as_written(source: Source, layer: Snapshot, path: Path) -> dict[int, list[Any]]:
     """GDAL takes any text like a date for a Gregorian one, and so loses 1385/02/31."""
-    dated = [index for index, field in enumerate(layer.dataProvider().fields()) if field.isDateOrTime()]
+    dated = [index for index in range(layer.own_field_count) if source.fields.at(index).isDateOrTime()]
     if not dated:
         return {}
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)

@@ -29,7 +29,6 @@ class Origin:
     layer: QgsVectorLayer | None
     path: Path | None = None
     table: str = ""
-    selected: bool = False
     limited: bool = False
     passed_over: list[str] = field(default_factory=list)
 
@@ -55,10 +54,10 @@ def table_file(value: Any) -> Origin | None:
 
 def find_origin(value: Any, context: Any) -> Origin | None:
     """None when the value is no vector layer."""
-    selected = limited = False
+    limited = False
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        selected = value.selectedFeaturesOnly
-        limited = selected or value.featureLimit >= 0 or bool(getattr(value, "filterExpression", ""))
+        filtered = bool(getattr(value, "filterExpression", ""))
+        limited = value.selectedFeaturesOnly or value.featureLimit >= 0 or filtered
     layer = unwrap(value, context)
     if isinstance(layer, str):
         hint = QgsProcessingUtils.LayerHint.Vector
@@ -70,7 +69,7 @@ def find_origin(value: Any, context: Any) -> Origin | None:
         layer = known
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         return None
-    origin = Origin(layer, *file_of(layer), selected, limited)
+    origin = Origin(layer, *file_of(layer), limited)
     if not origin.table and layer.storageType() in ("GPKG", "XLSX"):
         origin.table, *origin.passed_over = _tables_in(layer) or [""]
     return origin

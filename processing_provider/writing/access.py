@@ -7,14 +7,17 @@ import os
 import sqlite3
 import stat
 import sys
-import tempfile
 from pathlib import Path
 
+from ...qanat_engine import files
 from ...qanat_engine.errors import OutputError
 from ...qanat_engine.translation import tr
 
 LOCK_WAIT_SECONDS = 3.0
 _DATABASES = (".gpkg", ".sqlite")
+_JOURNALS = ("-wal", "-shm", "-journal")
+# Windows's limit, less what staging and a journal add to a path.
+_LONGEST_WINDOWS_PATH = 259 - len("/.qanat-12345678/new/empty--journal")
 
 
 def cannot_write(path: object, reason: object) -> OutputError:
@@ -30,11 +33,19 @@ def cannot_write(path: object, reason: object) -> OutputError:
 
 def check_folder(folder: Path, destination: Path) -> None:
     """Refuse a folder that takes no new file. One that is yet to be made is judged by its parent."""
+    if sys.platform == "win32" and len(str(destination)) > _LONGEST_WINDOWS_PATH:
+        raise OutputError(
+            tr(
+                "The path {path} is too long for Windows. Choose one of at most {most} characters.",
+                path=destination,
+                most=_LONGEST_WINDOWS_PATH,
+            )
+        )
     nearest = next((path for path in (folder, *folder.parents) if os.path.lexists(path)), folder)
     if nearest.is_dir() and os.name == "posix" and _is_read_only(nearest):
         raise cannot_write(destination, tr("its folder is read-only"))
     try:
-        os.rmdir(tempfile.mkdtemp(prefix=".qanat-", dir=nearest))
+        files.make_folder(nearest, ".qanat-").rmdir()
     except OSError as error:
         raise cannot_write(destination, error.strerror) from error
 
@@ -56,7 +67,17 @@ def check_replaceable(path: Path) -> None:
     """Renaming over a file would succeed even if it is read-only or in use, so ask first."""
     check_writable(path)
     # Closing a database's journal would drop the locks that QGIS itself holds on it.
-    if os.path.exists(path) and not path.name.endswith(("-wal", "-shm", "-journal")) and _is_locked(path):
+    if not os.path.exists(path) or path.name.endswith(_JOURNALS):
+        return
+    if files.stays_open(path):
+        raise OutputError(
+            tr(
+                "{path} is open in QGIS or another program, so it cannot be replaced. Remove its layers "
+                "from the project and close it elsewhere, or choose another name.",
+                path=path,
+            )
+        )
+    if _is_locked(path):
         raise cannot_write(path, tr("it is locked"))
 
 

@@ -37,8 +37,18 @@ class EngineResult:
 
 
 @dataclass
+class _Again:
+    """Features that are made anew for each reading."""
+
+    make: Callable[[], Iterator[QgsFeature]]
+
+    def __iter__(self) -> Iterator[QgsFeature]:
+        return self.make()
+
+
+@dataclass
 class LayerContent:
-    """Everything needed to write one layer. `features` can be read once.
+    """Everything needed to write one layer.
 
     The last `result_count` fields are Qanat's. `key_field()` names a field fit for a primary key, or "".
     """
@@ -69,19 +79,28 @@ def with_result_fields(source: Source, columns: Columns) -> LayerContent:
     if any(len(column["values"]) != len(source.features) for column in columns):
         raise ValueError("A result field must have one value per input feature")
 
+    wkb_type = source.wkb_type
+    if not QgsWkbTypes.isMultiType(wkb_type) and any(f.geometry().isMultipart() for f in source.features):
+        wkb_type = QgsWkbTypes.multiType(wkb_type)
+    widened = wkb_type != source.wkb_type
+
     def features() -> Iterator[QgsFeature]:
         for original, added in zip(source.features, _rows(columns)):
             cells = original.attributes()
             for index in nested:
                 cells[index] = _as_json(cells[index])
             feature = QgsFeature(original)
+            if widened and feature.hasGeometry():
+                shape = feature.geometry()
+                shape.convertToMultiType()
+                feature.setGeometry(shape)
             feature.setFields(fields, False)
             feature.setAttributes([*(cells if len(kept) == len(cells) else [cells[i] for i in kept]), *added])
             yield feature
 
     aliases = {field.name(): field.alias() for field in old_fields} | _aliases(columns)
     return LayerContent(
-        fields, source.wkb_type, source.crs, features(), aliases, len(columns), lambda: _key_field(source)
+        fields, wkb_type, source.crs, _Again(features), aliases, len(columns), lambda: _key_field(source)
     )
 
 
@@ -89,6 +108,8 @@ def new_table(table: dict[str, Any], geometry: str, crs: Any, transform: Any = N
     """A layer of `geometry` ("Point", "LineString", ...; "" for none) from one of the engine's tables."""
     fields = _fields([], table["columns"])
     wkb_type = QgsWkbTypes.parseType(geometry or "NoGeometry")
+    if geometry and any(map(_is_multipart, table["wkb"] or ())):
+        wkb_type = QgsWkbTypes.multiType(wkb_type)
 
     def features() -> Iterator[QgsFeature]:
         shapes = table["wkb"] if geometry and table["wkb"] else repeat(None)
@@ -105,7 +126,7 @@ def new_table(table: dict[str, Any], geometry: str, crs: Any, transform: Any = N
                 feature.setGeometry(shape)
             yield feature
 
-    return LayerContent(fields, wkb_type, crs, features(), _aliases(table["columns"]))
+    return LayerContent(fields, wkb_type, crs, _Again(features), _aliases(table["columns"]))
 
 
 def _ways(table: dict[str, Any], crs: Any, transform: Any) -> Iterator[Any]:
@@ -118,6 +139,11 @@ def _ways(table: dict[str, Any], crs: Any, transform: Any) -> Iterator[Any]:
         for name in set(table["systems"])
     }
     return map(ways.get, table["systems"])
+
+
+def _is_multipart(wkb: str | None) -> bool:
+    header = bytes.fromhex((wkb or "00")[:10])
+    return int.from_bytes(header[1:], "little" if header[0] else "big") % 2**16 % 1000 in (4, 5, 6)
 
 
 def _key_field(source: Source) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,12 +15,16 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
+from ...qanat_engine import files
 from ...qanat_engine.errors import OutputError
 from ...qanat_engine.translation import tr
-from ..reading.origins import find_origin, unwrap
+from ..reading.origins import unwrap
+from ..reading.snapshot import Input
 from ..values import Values
 from . import geopackage, postgis
 from .access import check_folder, check_replaceable, check_writable
+from .formats import table_name
+from .layer_files import own_sidecars
 
 
 @dataclass(frozen=True)
@@ -69,11 +73,11 @@ def layer_place(values: Values, name: str) -> Place | None:
     return Place(path, table)
 
 
-def check_destinations(values: Values) -> None:
+def check_destinations(values: Values, inputs: Mapping[str, Input]) -> None:
     """Refuse, before any work, an output that cannot be written or would replace an input or output."""
     taken = None
     for name, place in _output_places(values):
-        taken = list(_input_places(values)) if taken is None else taken
+        taken = list(_input_places(values, inputs)) if taken is None else taken
         for other, used in taken:
             if place.overlaps(used):
                 raise OutputError(
@@ -93,11 +97,19 @@ def _check_access(place: Place) -> None:
         postgis.check_access(place.database)
     elif place.path:
         check_folder(place.path.parent, place.path)
-        if place.table:
+        if table := place.table or sole_table_if_open(place.path):
             check_writable(place.path)
-            geopackage.check_access(place.path, [place.table])
+            geopackage.check_access(place.path, [table])
         else:
-            check_replaceable(place.path)
+            for path in (place.path, *own_sidecars(place.path)):
+                check_replaceable(path)
+
+
+def sole_table_if_open(path: Path) -> str:
+    """Windows cannot swap a GeoPackage that QGIS shows. But one with just our result can be written into."""
+    if path.suffix.lower() == ".gpkg" and files.is_held_open(path):
+        return table_name(path) if geopackage.tables_in(path) == [table_name(path)] else ""
+    return ""
 
 
 def _output_places(values: Values) -> Iterator[tuple[str, Place]]:
@@ -115,19 +127,17 @@ def _output_places(values: Values) -> Iterator[tuple[str, Place]]:
             yield name, Place(Path(os.path.realpath(text)))
 
 
-def _input_places(values: Values) -> Iterator[tuple[str, Place]]:
+def _input_places(values: Values, inputs: Mapping[str, Input]) -> Iterator[tuple[str, Place]]:
     for definition in values.algorithm.parameterDefinitions():
         name = definition.name()
         if definition.type() == "file" and values.given(name):
             yield name, Place(Path(values.path(name) or ""))
-        elif definition.type() == "source" and values.given(name):
-            origin = find_origin(values.parameters[name], values.context)
-            if origin and origin.layer is not None and origin.layer.providerType() == "postgres":
-                yield name, Place(database=QgsDataSourceUri(origin.layer.source()))
-            elif origin and origin.path and origin.path.suffix.lower() == ".gpkg":
-                yield name, Place(origin.path, origin.table)
-            elif origin and origin.path:
-                yield name, Place(origin.path)
+        elif name in inputs:
+            origin, layer = inputs[name].origin, inputs[name].layer
+            if layer and layer.provider == "postgres":
+                yield name, Place(database=QgsDataSourceUri(layer.source))
+            elif origin.path:
+                yield name, Place(origin.path, origin.table if origin.path.suffix.lower() == ".gpkg" else "")
 
 
 def _with_known_suffix(path: Path) -> Path:

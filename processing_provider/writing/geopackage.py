@@ -50,6 +50,13 @@ def check_access(path: Path, tables: list[str], wait: float = 0) -> None:
                 )
 
 
+def tables_in(path: Path) -> list[str]:
+    """Its layers and rasters, and the projects saved in it."""
+    query = "SELECT table_name FROM gpkg_contents UNION SELECT name FROM sqlite_master WHERE name = ?"
+    with _connection(path, path) as database:
+        return [name for (name,) in database.execute(query, ["qgis_projects"]) if name != "layer_styles"]
+
+
 def close_journal(staged: Path, destination: Path) -> None:
     """QGIS can leave a file in WAL mode, in which it does not open from a read-only or shared folder."""
     with _connection(staged, destination) as database:
@@ -64,11 +71,8 @@ def merged(staged: Path, destination: Path, tables: list[str]) -> Iterator[None]
         with _Merge(staged, destination).replacing(tables):
             yield
     except BaseException:
-        if is_new and destination.exists():
-            with _connection(destination, destination) as database:
-                is_used = database.execute("SELECT 1 FROM gpkg_contents").fetchall()  # By another run.
-            if not is_used:
-                destination.unlink()
+        if is_new and destination.exists() and not tables_in(destination):  # Another run may have used it.
+            destination.unlink()
         raise
 
 

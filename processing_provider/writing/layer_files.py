@@ -89,12 +89,16 @@ def write_layer_file(
         raise cannot_write(destination, tr("not every feature arrived"))
 
 
+def own_sidecars(path: Path) -> list[Path]:
+    return [path.with_name(path.stem + ending) for ending in _OWN_SIDECARS.get(path.suffix.lower(), ())]
+
+
 def settle_sidecars(staged: Path, destination: Path, warn: formats.Warn) -> list[Path]:
     """The old file's sidecars, which must go. Staged ones that would change a namesake are dropped."""
     suffix = destination.suffix.lower()
     stale = [destination.with_name(destination.name + ending) for ending in _JOURNALS]
     own = _OWN_SIDECARS.get(suffix, ())
-    stale += [destination.with_name(destination.stem + ending) for ending in own]
+    stale += own_sidecars(destination)
     shared = [ending for ending in _SHARED_SIDECARS if ending not in own]
     if not any(destination.with_suffix(other).exists() for other in _DATASETS if other != suffix):
         return stale if suffix == ".gpkg" else stale + [destination.with_suffix(ending) for ending in shared]

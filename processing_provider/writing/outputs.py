@@ -16,12 +16,14 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ...qanat_engine.errors import OutputError
 from ..presenting.presentation import Presentation
 from ..values import Values
 from . import geopackage
 from .content import LayerContent
-from .destinations import layer_place
+from .destinations import layer_place, sole_table_if_open
 from .formats import table_name
+from .keeping import kept_on_failure
 from .layer_files import fill, settle_sidecars, write_layer_file
 from .postgis import StagedTables
 from .staging import Staging
@@ -38,12 +40,17 @@ class Outputs:
         self._sinks: list[tuple[str, LayerContent, Presentation]] = []
         self._staged_layers: list[tuple[str, str, str, Presentation]] = []
         self._layer_files: dict[Path, set[str]] = {}
+        self._refilled: set[Path] = set()
+        self._all_files: dict[str, str | bytes] = {}
+        self._all_layers: dict[str, tuple[LayerContent, Presentation]] = {}
+        self._failure: OutputError | None = None
         self.results: dict[str, Any] = {}
 
     def add_file(self, name: str, text: str | bytes) -> None:
         if self._values.given(name):
             path = self.file_destination(name)
-            self.write_file(path, text)
+            self._all_files[f"{name.lower()}{path.suffix}"] = text
+            self._attempt(lambda: self.write_file(path, text))
             self.results[name] = str(path)
 
     def write_file(self, path: Path, text: str | bytes) -> None:
@@ -58,8 +65,19 @@ class Outputs:
         return self._file_destinations[name]
 
     def add_layer(self, name: str, content: LayerContent, presentation: Presentation) -> None:
-        if not self._values.given(name):
-            return
+        if self._values.given(name):
+            self._all_layers[name.lower()] = content, presentation
+            self._attempt(lambda: self._stage_layer(name, content, presentation))
+
+    def _attempt(self, stage: Callable[[], None]) -> None:
+        """A failure waits for `commit`, by when every result is known and can be kept."""
+        try:
+            if self._failure is None:
+                stage()
+        except OutputError as error:
+            self._failure = error
+
+    def _stage_layer(self, name: str, content: LayerContent, presentation: Presentation) -> None:
         place = layer_place(self._values, name)
         if place is None:
             self._sinks.append((name, content, presentation))
@@ -70,6 +88,8 @@ class Outputs:
             path = self.write_layer(place.path, place.table or table_name(place.path), content, presentation)
             if place.table:
                 self._shared_geopackages.add(path)
+            elif sole_table_if_open(path):
+                self._refilled.add(path)
             source = f"{path}|layername={place.table}" if place.table else str(path)
             self._staged_layers.append((name, source, "ogr", presentation))
 
@@ -91,8 +111,28 @@ class Outputs:
         return path.with_name(written.name)
 
     def commit(self) -> None:
+        has_results = self._all_files or self._all_layers
+        with kept_on_failure(self._values.algorithm.name(), self._write_all if has_results else None):
+            if self._failure:
+                raise self._failure
+            self._deliver()
+        for staged_layer in self._staged_layers:
+            self._announce(*staged_layer)
+
+    def _write_all(self, folder: Path) -> None:
+        elsewhere = Outputs(self._values, lambda text: None, lambda: None)
+        try:
+            for name, text in self._all_files.items():
+                elsewhere.write_file(folder / name, text)
+            for name, layer in self._all_layers.items():
+                elsewhere.write_layer(folder / f"{name}.gpkg", name, *layer)
+            elsewhere.commit()
+        finally:
+            elsewhere.discard()
+
+    def _deliver(self) -> None:
         """Each step that can be undone comes before those that cannot."""
-        merging = frozenset(self._shared_geopackages)
+        merging = frozenset(self._shared_geopackages | self._refilled)
         with contextlib.ExitStack() as undo:
             for name, content, presentation in self._sinks:
                 self._fill_sink(name, content, presentation, undo)
@@ -104,8 +144,6 @@ class Outputs:
                     steps.enter_context(geopackage.merged(self._staging.path_for(path), path, tables))
                 self._tables.commit()
             undo.pop_all()
-        for staged_layer in self._staged_layers:
-            self._announce(*staged_layer)
 
     def written(self) -> frozenset[tuple[Path, str]]:
         """Each layer file, with "" if all of it is new, or else each table that is."""
@@ -118,6 +156,8 @@ class Outputs:
     def discard(self) -> None:
         self._staging.discard()
         self._tables.discard()
+        self._all_layers.clear()  # They hold the inputs' files open.
+        self._sinks.clear()
 
     def _fill_sink(
         self, name: str, content: LayerContent, presentation: Presentation, undo: contextlib.ExitStack

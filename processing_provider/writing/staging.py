@@ -5,10 +5,10 @@ from __future__ import annotations
 import contextlib
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from ...qanat_engine import files
 from .access import cannot_write, check_replaceable
 
 _PROBE_BYTES = 65536
@@ -29,7 +29,7 @@ class Staging:
             try:
                 self._made_folders[:0] = [folder for folder in destination.parents if not folder.exists()]
                 parent.mkdir(parents=True, exist_ok=True)
-                self._folders[destination] = Path(tempfile.mkdtemp(prefix=".qanat-", dir=parent))
+                self._folders[destination] = files.make_folder(parent, ".qanat-")
                 (self._folders[destination] / "new").mkdir()
             except OSError as error:
                 raise cannot_write(destination, error.strerror) from error
@@ -95,10 +95,10 @@ def _swap(path: Path, staged: Path | None, backup: Path, undo: contextlib.ExitSt
             if os.name == "posix":
                 os.link(path, backup)
     if existed and not backup.exists():
-        os.replace(path, backup)
+        files.replace(path, backup)
     if existed:
-        undo.callback(os.replace, backup, path)
+        undo.callback(files.replace, backup, path)
     if staged:
-        os.replace(staged, path)
+        files.replace(staged, path)
     if not existed:
         undo.callback(path.unlink, missing_ok=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import tempfile
+import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +15,7 @@ from qanat_engine import wire
 from qanat_engine.api.frames import Frames, crs_of, transformer
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
+from qanat_engine.files import make_folder, replace
 from qanat_engine.request import Request
 from qanat_engine.results import Result, ResultTable
 from qanat_engine.translation import tr
@@ -106,8 +107,9 @@ def _frame(request: Request, name: str, table: ResultTable, result: Result, fram
 
 def _save(path: Path, *contents: Any, names: tuple[str, ...] = ()) -> None:
     """An earlier file stays as it was unless the whole new one is written."""
-    with tempfile.TemporaryDirectory(dir=path.absolute().parent) as folder:
-        staged = Path(folder, path.name)
+    folder = make_folder(path.absolute().parent, ".qanat-")
+    try:
+        staged = folder / path.name
         for content, name in zip(contents, names or [path.stem]):
             if isinstance(content, (str, bytes)):
                 staged.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -117,8 +119,10 @@ def _save(path: Path, *contents: Any, names: tuple[str, ...] = ()) -> None:
                 import pyogrio
 
                 pyogrio.write_dataframe(content, staged, layer=name)
-        for written in Path(folder).iterdir():
-            written.replace(path.with_name(written.name))
+        for written in folder.iterdir():
+            replace(written, path.with_name(written.name))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _save_folder(folder: Path, tables: dict[str, pd.DataFrame], files: dict[str, Any]) -> None:

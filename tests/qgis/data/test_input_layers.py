@@ -139,18 +139,33 @@ def test_curves_heights_and_parts_are_measured_flat_and_written_unchanged(tmp_pa
     assert column(output, "check_code") == [None, "no_geometry", "no_geometry"]
 
 
-def test_an_invalid_polygon_is_repaired_whatever_qgis_is_set_to_do(project):
+def test_an_invalid_polygon_is_repaired_unless_the_user_chose_otherwise(project):
     bow_tie = (
         f"Polygon (({X} {Y - 500}, {X + 2000} {Y + 500}, {X + 2000} {Y - 500}, {X} {Y + 500}, {X} {Y - 500}))"
     )
     parks = project.addMapLayer(memory_layer({}, [bow_tie], "Polygon", name="parks"))
-    skip = QgsProcessingFeatureSourceDefinition(
-        parks.id(),
-        flags=QgsProcessingFeatureSourceDefinition.Flag.FlagOverrideDefaultGeometryCheck,
-        geometryCheck=QgsFeatureRequest.InvalidGeometryCheck.GeometrySkipInvalid,
+    checks = QgsFeatureRequest.InvalidGeometryCheck
+    skip, stop = (
+        QgsProcessingFeatureSourceDefinition(
+            parks.id(),
+            flags=QgsProcessingFeatureSourceDefinition.Flag.FlagOverrideDefaultGeometryCheck,
+            geometryCheck=check,
+        )
+        for check in (checks.GeometrySkipInvalid, checks.GeometryAbortOnInvalid)
     )
+    skipped = Copy().go(INPUT=skip)
+    assert (
+        not skipped.source.features
+        and "1 features with invalid geometry were left" in skipped.log.warnings[0]
+    )
+    with pytest.raises(QgsProcessingException, match="“parks”: 1 features have invalid geometry: 1. Fix"):
+        Copy().go(INPUT=stop)
+    for check, count in ((checks.GeometrySkipInvalid, 0), (checks.GeometryAbortOnInvalid, 1)):
+        context = QgsProcessingContext()
+        context.setInvalidGeometryCheck(check)
+        assert len(Copy().go(None, context, INPUT=parks).source.features) == count
     log, pipes = Log(), memory_layer({}, [line(X + 200, Y), line(X + 1700, Y), line(X + 3000, Y)])
-    assert column(run("proximity", log, INPUT=pipes, NEAR=skip, NAME="park")["OUTPUT"], "park_h") == [
+    assert column(run("proximity", log, INPUT=pipes, NEAR=parks, NAME="park")["OUTPUT"], "park_h") == [
         10,
         10,
         0,

@@ -1,4 +1,4 @@
-"""Making, renaming and probing files in ways that also work on Windows."""
+"""Making, renaming and probing files in ways that also work on Windows. QGIS imports this too."""
 
 from __future__ import annotations
 
@@ -35,6 +35,15 @@ def replace(source: Path, target: Path) -> None:
             ):
                 raise
         time.sleep(0.05)
+
+
+def stays_open(path: Path) -> bool:
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while is_held_open(path):
+        if time.monotonic() > deadline:
+            return True
+        time.sleep(0.05)
+    return False
 
 
 def is_held_open(path: Path) -> bool:
