@@ -17,6 +17,9 @@ _MATERIAL_RIDGE = 1 / (0.01 * AGE_UNIT) ** 2
 # The slow and fast paces: the ends of the slope's 90% range, moved by a further quarter because one survey
 # cannot tell ageing from the workmanship of each decade.
 _ERRORS, _FURTHER = np.array([-1.645, 0, 1.645]), np.array([0.75, 1, 1.25])
+CLEAR = 2.0  # Standard errors.
+# Where the data show no clear ageing, pipes would last for ever. They then get at least these yearly slopes.
+_ASSUMED = (0.0, 0.02, 0.06)
 
 
 @dataclass(frozen=True)
@@ -66,10 +69,9 @@ def fit_ageing(
     sums[:, column], sums[:-2, width:], sums[-1, width:] = 1, np.eye(kinds.shape[1]), kinds.mean(axis=0)
     slope, error = sums @ fitted.effects, np.sqrt(np.diag(sums @ covariance @ sums.T))
     slopes = (rising_slope(slope, error)[:, None] + error[:, None] * _ERRORS).clip(0) * _FURTHER / AGE_UNIT
-    line = Ordinal(fitted.thresholds, fitted.effects[:width])
-    return Ageing(
-        line, age, by_material.name if by_material else None, slopes[:-1], float(slope[-1] / error[-1])
-    )
+    line, clearness = Ordinal(fitted.thresholds, fitted.effects[:width]), float(slope[-1] / error[-1])
+    slopes = slopes if clearness >= CLEAR else np.maximum(slopes, _ASSUMED)
+    return Ageing(line, age, by_material.name if by_material else None, slopes[:-1], clearness)
 
 
 def _named(coded: list[Coded], name: str | None) -> Coded | None:

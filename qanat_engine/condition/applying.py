@@ -20,7 +20,7 @@ from qanat_engine.results import Column
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust
 
-_STALE_YEARS = 10
+_STALE_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,18 @@ class Assessed:
 
     @property
     def trust(self) -> Trust:
+        trust, history = self.model.trust, self.records.history
         ago = self.year - np.median(self.outlook.evidence.year[self.filmed]) if self.filmed.any() else 0
-        if self.model.can_forecast and (self.model.ages_clearly or ago <= _STALE_YEARS):
-            return self.model.trust
-        if ago > _STALE_YEARS / 2:
+        if ago > _STALE_YEARS and not self.model.ages_clearly:
             text = tr("Half of the inspections are at least {years:.0f} years old.", years=np.floor(ago))
-            return self.model.trust & Trust("weak", (text,))
-        return self.model.trust
+            trust &= Trust("weak", (text,))
+        if count := history.filmed_on_one_day():
+            text = tr(
+                "{count} grades bear one date, too many for a day's filming. They may be estimates.",
+                count=count,
+            )
+            trust &= Trust("weak", (text,))
+        return trust
 
     def fields(self) -> dict[str, Column]:
         history, evidence, labels = self.records.history, self.outlook.evidence, self.model.scale.labels
@@ -155,6 +160,7 @@ def _outlook(model: ConditionModel, records: Records, year: int, feedback: Feedb
         lined,
         history.evidence(year, len(model.scale) - 1),
         model.scale.poor_from,
+        next((coded.mean for coded in level.coded if coded.name == level.ageing.age), 0.0),
     )
 
 

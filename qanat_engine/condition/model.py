@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from qanat_engine.condition.ageing import CLEAR
 from qanat_engine.condition.level import Level
-from qanat_engine.inspections.grades import GradeScale
+from qanat_engine.inspections.grades import OWN_GRADE_FIELDS, GradeScale
 from qanat_engine.probability.factors import Factor
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust
-
-_CLEAR = 2.0  # Standard errors.
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class ConditionModel:
 
     @property
     def ages_clearly(self) -> bool:
-        return self.level.ageing.clearness >= _CLEAR
+        return self.level.ageing.clearness >= CLEAR
 
     @property
     def trust(self) -> Trust:
@@ -57,11 +56,11 @@ class ConditionModel:
         if not self.can_forecast:
             text = tr("Without years of laying the model cannot forecast: pipes keep the grade last seen.")
             return trust & Trust("good", (text,))
-        if self.level.ageing.clearness <= -_CLEAR:
+        if self.level.ageing.clearness <= -CLEAR and self.sources.grade.lower() not in OWN_GRADE_FIELDS:
             text = tr("Older pipes have better grades. Check that the grades are listed from best to worst.")
             return trust & Trust("weak", (text,))
         if not self.ages_clearly:
             return trust & Trust(
-                "weak", (tr("The grades show no clear ageing, so forecasts are uncertain."),)
+                "weak", (tr("The grades show no clear ageing, so forecasts rest on an assumed pace."),)
             )
         return trust

@@ -19,7 +19,8 @@ class Outlook:
 
     `level` holds the log-odds of each grade or a better one in the year `start`. They fall by the pipe's
     slope each year; `slopes` has a column for the slow, the central and the fast pace. `new_level` is the
-    level of the pipe's kind at age 0. A pipe that `is_new` was in the best grade in the year `start`.
+    level of the pipe's kind at age 0. A pipe that `is_new` was in the best grade in the year `start`. The
+    survey shows how such a pipe does up to `surveyed_age`, so its paces part only from there.
     """
 
     level: np.ndarray
@@ -29,6 +30,7 @@ class Outlook:
     is_new: np.ndarray
     evidence: Evidence
     poor_from: int
+    surveyed_age: float = 0.0
 
     def __len__(self) -> int:
         return len(self.start)
@@ -61,15 +63,18 @@ class Outlook:
         )
 
     def take(self, rows: np.ndarray) -> Outlook:
-        parts = (self.level, self.start, self.slopes, self.new_level, self.is_new)
-        level, start, slopes, new_level, is_new = (part[rows] for part in parts)
-        return Outlook(level, start, slopes, new_level, is_new, self.evidence.take(rows), self.poor_from)
+        parts = {
+            name: getattr(self, name)[rows] for name in ("level", "start", "slopes", "new_level", "is_new")
+        }
+        return replace(self, **parts, evidence=self.evidence.take(rows))
 
     def _no_worse(self, year: Years, pace: int, grades: slice) -> np.ndarray:
         # The paces part from the last year in which the pipe's state is known.
         known = np.where(np.isnan(self.evidence.year), self.start, self.evidence.year)
         fall_then = self.slopes[:, 1] * (known - self.start)
-        now = self._unfilmed(fall_then + self.slopes[:, 1 + pace] * (year - known), grades)
+        parting = np.where(self.is_new, np.maximum(known, self.start + self.surveyed_age), known)
+        beyond = (self.slopes[:, 1 + pace] - self.slopes[:, 1]) * np.maximum(year - parting, 0)
+        now = self._unfilmed(fall_then + self.slopes[:, 1] * (year - known) + beyond, grades)
         if np.isnan(self.evidence.year).all():
             return now
         return self.evidence.update(self._unfilmed(fall_then, slice(None)), now, grades)

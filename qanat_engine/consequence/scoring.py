@@ -54,9 +54,17 @@ class Consequence:
 
 
 def score(
-    count: int, grades: dict[str, np.ndarray], weights: dict[str, float], absolute: bool, feedback: Feedback
+    count: int,
+    grades: dict[str, np.ndarray],
+    weights: dict[str, float],
+    absolute: bool,
+    feedback: Feedback,
+    fill_all: bool = False,
 ) -> Consequence:
-    """Combine the points of `count` pipes. Criteria that are absent or tie drop out, and weights rescale."""
+    """Combine the points of `count` pipes. Criteria that are absent or tie drop out, and weights rescale.
+
+    A pipe with no grade at all has no consequence, unless `fill_all` gives it the average.
+    """
     weight_of = {fold(name): weight for name, weight in weights.items()}
     usable = _usable(grades, weights, feedback)
     tied = [name for name, points in usable.items() if _all_tie(points)]
@@ -81,7 +89,7 @@ def score(
     for index, points in enumerate(usable.values()):
         grade_weights[index], _ = dea.grade_weights(points[~np.isnan(points[:, 0])], absolute)
         values[:, index] = np.round(points @ grade_weights[index], 9)
-    _fill_gaps(values, list(usable), feedback)
+    _fill_gaps(values, list(usable), fill_all, feedback)
     kept = np.array([weight_of[fold(name)] for name in usable])
     return Consequence(list(usable), kept / kept.sum(), grade_weights, values)
 
@@ -114,10 +122,10 @@ def _all_tie(points: np.ndarray) -> bool:
     return bool((np.nanmax(points, axis=0) - np.nanmin(points, axis=0)).max() < _SAME_POINTS)
 
 
-def _fill_gaps(values: np.ndarray, names: list[str], feedback: Feedback) -> None:
+def _fill_gaps(values: np.ndarray, names: list[str], fill_all: bool, feedback: Feedback) -> None:
     """A missing grade takes the network's mean, so that a gap makes a pipe neither safe nor urgent."""
     missing = np.isnan(values)
-    ungraded = missing.all(axis=1) & bool(names)
+    ungraded = missing.all(axis=1) & bool(names) & (not fill_all)
     if ungraded.any():
         feedback.warn(
             tr("{count} pipes have no grade at all, so they have no consequence.", count=ungraded.sum())

@@ -62,6 +62,13 @@ class History:
         at_most = np.where(stands & (self.state != "partial"), at_least, worst)
         return Evidence(np.where(stands, self.filmed, np.nan), at_least, at_most)
 
+    def filmed_on_one_day(self) -> int:
+        """How many grades share a date that, among real dates, looks like that of a data load; else 0."""
+        dates = self.inspected[~np.isnan(self.grade) & (self.inspected % 1 > 0)]
+        counts = np.unique(dates, return_counts=True)[1]
+        stands_out = len(counts) >= 10 and counts.max() >= max(100, 10 * np.sort(counts)[-2], len(dates) / 5)
+        return int(counts.max()) if stands_out else 0
+
     def tell(self, year: int, feedback: Feedback) -> None:
         graded = ~np.isnan(self.grade) & (self.state != "assumed")
         undated = graded & np.isnan(self.inspected)

@@ -17,7 +17,9 @@ from qanat_engine.risk.scores import RiskMethod
 from qanat_engine.translation import tr
 
 _MODERATE = CLASS_NAMES.index("moderate")
-_CERTAIN, _UNLIKELY = 0.999, 0.1
+_CERTAIN = 0.999
+# Very high, then high, end at their last pipe that has this chance of being poor.
+_LEAST_CHANCE = {_MODERATE + 2: 0.5, _MODERATE + 1: 0.1}
 
 
 @dataclass(frozen=True)
@@ -84,25 +86,36 @@ def assess(
             )
         )
         if poor is not None:
-            level = _true_to_cctv(level, poor, feedback)
+            level = _true_to_cctv(level, risk, poor, feedback)
     return Assessment(method, pof, cof, risk, method.ranks(pof, cof), level)
 
 
-def _true_to_cctv(level: np.ndarray, poor: np.ndarray, feedback: Feedback) -> np.ndarray:
-    """Shares alone would call a broken pipe low in a bad network, and a sound one high in a good one."""
-    raised, lowered = (poor >= _CERTAIN) & (level < _MODERATE), (poor < _UNLIKELY) & (level > _MODERATE)
-    if raised.any():
-        feedback.assume(
-            tr("{count} pipes that are known to be poor were raised to moderate.", count=raised.sum())
-        )
-    if lowered.any():
+def _true_to_cctv(level: np.ndarray, risk: np.ndarray, poor: np.ndarray, feedback: Feedback) -> np.ndarray:
+    """Shares alone would call a broken pipe low in a bad network, and a sound one high in a good one.
+
+    The classes' limits move, not single pipes, so that the classes still follow the ranks.
+    """
+    moved = level.copy()
+    for step, least in _LEAST_CHANCE.items():
+        limit = np.min(risk[(level >= step) & (poor >= least)], initial=np.inf)
+        moved[(moved == step) & (risk < limit)] = step - 1
+    limit = np.min(risk[(risk > 0) & (poor >= _CERTAIN)], initial=np.inf)
+    moved[(moved < _MODERATE) & (risk >= limit)] = _MODERATE
+    if lowered := np.sum(moved < level):
         feedback.assume(
             tr(
-                "{count} pipes with under a 10% chance of being poor were lowered to moderate.",
-                count=lowered.sum(),
+                "{count} pipes were put in a lower class, because they are unlikely to be poor.",
+                count=lowered,
             )
         )
-    return np.where(raised | lowered, _MODERATE, level)
+    if raised := np.sum(moved > level):
+        feedback.assume(
+            tr(
+                "{count} pipes were raised to moderate, so that none known to be poor is classed low.",
+                count=raised,
+            )
+        )
+    return moved
 
 
 def _four_cuts(text: str, what: str, top: float) -> list[float]:

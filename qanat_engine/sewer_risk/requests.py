@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from qanat_engine.reading.table import Table
 
 
+def is_status_field(name: str) -> bool:
+    return any(word in name.lower() for word in ("status", "lifecycle"))
+
+
 @p.frozen
 class SewerRisk(Observing, Grading, Learning, Roads, Scoring, Combining, Request):
     TITLE = msg("Sewer risk (all steps)")
@@ -109,7 +113,12 @@ class SewerRisk(Observing, Grading, Learning, Roads, Scoring, Combining, Request
         return "needed" if layer == "input" and measures else super().geometry(layer)
 
     def also_reads(self, field: str) -> bool:
-        return field.lower() in DEFECT_FIELDS or is_grade_field(field) or is_earlier_result(field)
+        return (
+            field.lower() in DEFECT_FIELDS
+            or is_grade_field(field)
+            or is_earlier_result(field)
+            or is_status_field(field)
+        )
 
     def columns(self, layer: str, present: Sequence[str]) -> list[str]:
         return list(dict.fromkeys(super().columns(layer, present) + self.characterisations(layer, present)))

@@ -13,7 +13,7 @@ from qanat_engine.inspections.words import survey_words
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report, maps
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 _AHEAD = 20
 
@@ -27,9 +27,9 @@ def write_report(
     found = sections.found(len(pipes), assessed.filmed, known_poor, assessed.poor, assessed.year)
     report.summary(
         found=f"{found} {_ahead(assessed)}",
-        action=sections.advice(known_poor.sum(), suspect.sum())
+        action=_advice(known_poor.sum(), suspect.sum())
         or tr("No pipe is known or likely to be poor. Keep filming, the oldest pipes first."),
-        trust=trust.sentence(),
+        trust=trust_sentence(trust),
     )
     if assessed.model.can_forecast:
         sections.add_network_over_time(report, assessed)
@@ -39,6 +39,12 @@ def write_report(
         sections.add_curves(report, assessed)
     sections.add_accuracy(report, validation)
     return report.render(feedback)
+
+
+def _advice(known_poor: int, suspect: int) -> str:
+    repair = tr("Plan repairs for the {count:,} that were filmed in poor condition.", count=known_poor)
+    film = tr("Film {count:,} others, which may be poor by now, before spending on them.", count=suspect)
+    return " ".join(text for text, count in ((repair, known_poor), (film, suspect)) if count)
 
 
 def _ahead(assessed: Assessed) -> str:

@@ -32,12 +32,6 @@ def found(total: int, filmed: np.ndarray, filmed_poor: np.ndarray, poor: np.ndar
     )
 
 
-def advice(known_poor: int, suspect: int) -> str:
-    repair = tr("Plan repairs for the {count:,} that were filmed in poor condition.", count=known_poor)
-    film = tr("Film {count:,} others, which may be poor by now, before spending on them.", count=suspect)
-    return " ".join(text for text, count in ((repair, known_poor), (film, suspect)) if count)
-
-
 def add_grades(report: Report, assessed: Assessed) -> None:
     scale, evidence = assessed.model.scale, assessed.outlook.evidence
     seen = np.bincount(evidence.at_least[assessed.filmed], minlength=len(scale))

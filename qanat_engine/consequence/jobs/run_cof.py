@@ -10,7 +10,7 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import fold
 from qanat_engine.results import Result
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust, read_trust
+from qanat_engine.trust import carry_trust
 
 
 def run(request: Cof, feedback: Feedback) -> Result:
@@ -34,9 +34,7 @@ def run(request: Cof, feedback: Feedback) -> Result:
         raise InputError(
             tr("Layer “{layer}”: all grades are empty. Grade the pipes again.", layer=pipes.name)
         )
-    fields, trust = consequence.fields(list(grades)), trust_in_weights(None, request.weights)
-    if trust.doubts:
-        trust &= read_trust(pipes) or Trust()
-        trust.announce(feedback)
+    fields, doubted = consequence.fields(list(grades)), trust_in_weights(None, request.weights)
+    if doubted.doubts and (trust := carry_trust(pipes, feedback, doubted)):
         fields |= trust.fields(len(pipes))
     return Result(fields=fields, tables={"GRADE_WEIGHTS": consequence.table()})

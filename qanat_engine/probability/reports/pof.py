@@ -10,7 +10,7 @@ from qanat_engine.probability.training import Training
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 
 def write_report(pipes: Table, training: Training, now: np.ndarray, trust: Trust, feedback: Feedback) -> str:
@@ -31,7 +31,7 @@ def write_report(pipes: Table, training: Training, now: np.ndarray, trust: Trust
         )
         if likely
         else tr("Rank the pipes by risk next, to see where a failure would matter most."),
-        trust=trust.sentence(),
+        trust=trust_sentence(trust),
     )
     sections.add_verdict(report, training.validation)
     sections.add_network(report, training.network)

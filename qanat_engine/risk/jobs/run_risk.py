@@ -11,7 +11,7 @@ from qanat_engine.results import Result
 from qanat_engine.risk.assessment import assess, read_method, with_bands_for
 from qanat_engine.risk.requests import Risk
 from qanat_engine.translation import tr
-from qanat_engine.trust import read_trust
+from qanat_engine.trust import carry_trust
 
 
 def run(request: Risk, feedback: Feedback) -> Result:
@@ -21,9 +21,7 @@ def run(request: Risk, feedback: Feedback) -> Result:
         if np.sum(cof > 1) == 1:
             _within(pipes, request.cof_field, 1)  # A lone value over 1 is a slip, not another scale.
         method = with_bands_for(cof, method, feedback)
-    trust = read_trust(pipes)
-    if trust:
-        trust.announce(feedback)
+    trust = carry_trust(pipes, feedback)
     knows_cctv = request.pof_field.lower() in ("pof_now", "pof_wtd") and pipes.find("pof_now")
     assessment = assess(pof, cof, method, feedback, pipes.numbers("pof_now") if knows_cctv else None)
     result = Result(fields=assessment.fields() | (trust.fields(len(pipes)) if trust else {}))

@@ -14,7 +14,7 @@ from qanat_engine.reporting import Report
 from qanat_engine.risk.assessment import Assessment
 from qanat_engine.risk.reports import sections
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 
 def write_report(
@@ -31,9 +31,7 @@ def write_report(
             share=assessment.risk[worst].sum() / (np.nansum(assessment.risk) or 1),
         ),
         action=tr("Have an engineer check the top of the list of worst pipes, and plan the work from there."),
-        trust=trust.sentence()
-        if trust
-        else tr("The ranking is as good as the two fields that it was made from."),
+        trust=trust_sentence(trust),
     )
     story: dict[str, Any] = {
         tr("Probability"): sections.percentages(assessment.pof),

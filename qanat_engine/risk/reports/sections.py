@@ -61,12 +61,12 @@ def add_worst(
     report.table(list(columns), zip(*columns.values()), on_map=rows if pipes.has_geometry else ())
 
 
-def add_classes(report: Report, assessment: Assessment) -> None:
+def add_classes(report: Report, assessment: Assessment, probability: str = "") -> None:
     """The matrix only where its cells are the classes, so that every picture has the same counts."""
     by_matrix = assessment.method.kind == "matrix" and not assessment.method.class_breaks
     figure, axes = charts.new_figure(width=7.2, height=3.8)
     (_draw_matrix if by_matrix else _draw_pipes)(axes, assessment)
-    axes.set(xlabel=tr("Consequence of failure"), ylabel=tr("Probability of failure"))
+    axes.set(xlabel=tr("Consequence of failure"), ylabel=probability or tr("Probability of failure"))
     report.heading(tr("Risk matrix") if by_matrix else tr("Probability and consequence"))
     report.figure(
         figure,

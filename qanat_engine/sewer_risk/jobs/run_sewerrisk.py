@@ -10,6 +10,7 @@ from qanat_engine.consequence.weights import choose_weights
 from qanat_engine.feedback import Feedback
 from qanat_engine.results import Column, Result
 from qanat_engine.risk.assessment import assess, read_method
+from qanat_engine.sewer_risk.in_service import tell_out_of_service
 from qanat_engine.sewer_risk.likelihood import estimate
 from qanat_engine.sewer_risk.reasons import explain
 from qanat_engine.sewer_risk.requests import SewerRisk
@@ -21,10 +22,17 @@ from qanat_engine.translation import tr
 def run(request: SewerRisk, feedback: Feedback) -> Result:
     pipes, method = request.input, read_method(request)
     weighting = choose_weights(request.matrix, request.weights, feedback)
+    tell_out_of_service(pipes, feedback)
     likelihood = estimate(request, feedback.part(0, 0.55))
     grades = grade_all(request, feedback.part(0.55, 0.75))
+    # A pipe that was filmed broken must not drop out of the ranking for want of a diameter.
     consequence = scoring.score(
-        len(pipes), grades | own_grades(pipes), weighting.weights, request.absolute, feedback
+        len(pipes),
+        grades | own_grades(pipes),
+        weighting.weights,
+        request.absolute,
+        feedback,
+        fill_all=request.own_cctv,
     )
     poor = likelihood.poor if request.own_cctv else None
     assessment = assess(likelihood.ranked, consequence.cof, method, feedback, poor)

@@ -20,7 +20,7 @@ from qanat_engine.risk.assessment import Assessment
 from qanat_engine.risk.reports import sections as risk_sections
 from qanat_engine.sewer_risk.likelihood import Likelihood
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust
+from qanat_engine.trust import Trust, trust_sentence
 
 _HIGH, _VERY_HIGH = 3, 4
 
@@ -39,7 +39,8 @@ def write_report(
     _add_summary(report, likelihood, assessment, trust)
     report.facts(_headlines(pipes, likelihood, assessment))
     _add_ranking(report, pipes, id_field, likelihood, assessment)
-    risk_sections.add_classes(report, assessment)
+    weighted = likelihood.result.fields["pof_wtd"].alias if likelihood.by_grades else ""
+    risk_sections.add_classes(report, assessment, weighted)
     if condition := likelihood.by_grades:
         condition_sections.add_grades(report, condition)
         if condition.model.can_forecast:
@@ -72,13 +73,23 @@ def _add_summary(report: Report, likelihood: Likelihood, assessment: Assessment,
         high=second.sum(),
     )
     if first.any():
-        action = tr("Start with the {count:,} of very high risk.", count=first.sum())
-        action += " " + condition_sections.advice((first & filmed_poor).sum(), (first & ~filmed_poor).sum())
+        action = tr(
+            "Start with the {count:,} of very high risk. Of these, {bad:,} were filmed in a bad state and "
+            "need work. Film the other {others:,} before spending on them.",
+            count=first.sum(),
+            bad=(first & filmed_poor).sum(),
+            others=(first & ~filmed_poor).sum(),
+        )
+        if filmed_poor[first].all():
+            action = tr(
+                "Start with the {count:,} of very high risk. All were filmed in a bad state and need work.",
+                count=first.sum(),
+            )
     else:
         action = tr(
             "Have an engineer check the top of the list of worst pipes, and plan the work from there."
         )
-    report.summary(found=f"{found} {classes}", action=action, trust=trust.sentence())
+    report.summary(found=f"{found} {classes}", action=action, trust=trust_sentence(trust))
 
 
 def _headlines(pipes: Table, likelihood: Likelihood, assessment: Assessment) -> dict[str, Any]:
@@ -128,6 +139,8 @@ def _add_ranking(
             "result does not change it. The rank range covers 90% of trials with resampled inspections and "
             "varied weights."
         )
+    if likelihood.by_grades:
+        text += " " + tr("In the risk, each grade counts by its weight under “Condition grades”.")
     report.paragraph(text)
 
 

@@ -134,3 +134,17 @@ def test_real_inspections_reach_the_target_score():
     factors = ["pipe_age", "pipe_height", "depth_avg", "material"]
     options = {"grade_field": "substanzklasse", "grades": "6,5,4,3,2,1", "factors": factors}
     assert run(Condition, data.to_dict("list"), **options)[1].values["RPS"] <= 0.114
+
+
+def test_pipes_never_last_for_ever_just_because_the_data_show_no_ageing():
+    pipes, _, feedback = run(Condition, network(60, slope=-0.05), **FIELDS, grades="1,2,3,4,5")
+    assert pipes.p_g1[2] < 0.99 and pipes.trust[0] != "good"
+    assert "Half of the inspections are at least" in " ".join(feedback.doubts)
+
+
+def test_grades_loaded_under_one_date_are_doubted():
+    days = ["2018-06-28"] * 120 + [f"2025-03-{day:02}" for day in range(1, 21)]
+    feedback = run(Condition, {"grade": [1, 5] * 70, "on": days}, grade_field="grade", inspected_field="on")[
+        2
+    ]
+    assert "120 grades bear one date" in " ".join(feedback.doubts)

@@ -18,7 +18,7 @@ def outlook(seed, seen=None, at_most=None, count=60):
     if seen is not None:
         bounds = (np.full(count, grade) for grade in (seen, seen if at_most is None else at_most))
         evidence = Evidence(rng.integers(2010, 2027, count).astype(float), *bounds)
-    return Outlook(level, np.where(lined, 2005, 2020), slopes, new_level, lined, evidence, 3)
+    return Outlook(level, np.where(lined, 2005, 2020), slopes, new_level, lined, evidence, 3, 25)
 
 
 def no_worse(pipes, year, pace=0):

@@ -7,6 +7,7 @@ import pytest
 from support.sewer_town import town_arguments
 
 from qanat_engine import api
+from qanat_engine.classes import CLASS_NAMES
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.sewer_risk.requests import SewerRisk
@@ -32,6 +33,7 @@ def town():
 def test_what_the_camera_saw_decides_the_top(town):
     pipes = town[0]
     assert not (pipes.cctv_grade[pipes.risk_rank <= 25] == 1).any()
+    assert (pipes.sort_values("risk_rank").risk_class.map(CLASS_NAMES.index).diff()[1:] <= 0).all()
     broken = pipes[pipes.cctv_grade >= 4]
     assert len(broken) > 20 and not broken.risk_class.isin(["low", "very low"]).any()
     assert broken.reason.str.match(r"filmed [a-z ]+ in 20\d\d($|;)").all()
@@ -119,3 +121,23 @@ def test_no_english_is_left_in_translated_reasons():
     texts = [*fields["reason"].values, *filter(None, fields["cctv_seen"].values), *feedback.warnings]
     # Capitals are the user's own materials and road classes, and `age` is a name that users type.
     assert set(re.findall("[a-z]+", " ".join(texts))) <= {"age"}
+
+
+def test_a_broken_pipe_without_a_size_is_ranked_and_removed_pipes_are_named():
+    pipes = graded(10).assign(size=[200, 600] * 7 + [None], status=["REM", "Abandoned"] + ["ACT"] * 13)
+    ranked = api.sewerrisk(pipes, grade_field="grade", diameter_field="size", draws=10)
+    assert ranked.frame.cof.iloc[-1] == pytest.approx((0.25 + 1) / 2)
+    assert "2 pipes seem to be out of service (Abandoned, REM)" in " ".join(ranked.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "value", "stand_in"),
+    [
+        ("unknown_material", "material_field", "material", "UNK"),
+        ("year1900", "installed_field", "laid", "1900"),
+    ],
+)
+def test_a_stand_in_is_not_learnt_as_a_kind_of_pipe(name, field, value, stand_in):
+    ranked = api.sewerrisk(case(name), failed_field="failed", **{field: value}, own_cctv=False, draws=10)
+    assert not ranked.frame.reason.str.contains("UNK|126 years").any()
+    assert stand_in in " ".join(ranked.warnings)
