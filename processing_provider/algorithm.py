@@ -36,6 +36,8 @@ _PAGES = {
     "checkdata": "data.md",
     "importcctv": "cctv.md",
     "sewers": "probability.md",
+    "inspections": "inspections.md",
+    "condition": "condition.md",
     "sewerrisk": "sewer-risk.md",
     "consequence": "consequence.md",
     "planning": "sewer-risk.md",

@@ -54,6 +54,11 @@ CASES = {
         {**SURVEY, **FACTORS, "DEPTH_FIELD": "depth", "DRAWS": 20},
         "risk",
     ),
+    "condition": (
+        {"INPUT": "sewers"},
+        {**FACTORS, "GRADE_FIELD": "grade", "INSPECTED_FIELD": "inspected", "LINED_FIELD": "lined"},
+        "pof_now",
+    ),
     "faulttree": (TREE, {}, "fim"),
     "assetfaulttree": ({"INPUT": "plants", **TREE}, {}, "ft_fuzzy"),
     "linkbreaks": (

@@ -18,7 +18,9 @@ def values(algorithm, **parameters):
 
 def test_no_is_false():
     texts = ["no", "No", "off", "False", "0", False, None, "yes", "TRUE", True]
-    assert [values("cof", ABSOLUTE=text).switch("ABSOLUTE") for text in texts] == [False] * 7 + [True] * 3
+    assert [values("pof", LEARN_EDGES=text).switch("LEARN_EDGES") for text in texts] == [False] * 7 + [
+        True
+    ] * 3
 
 
 @pytest.mark.parametrize(
