@@ -35,7 +35,7 @@ def add(name, **columns):
 
 
 def test_the_town_needs_no_choices_for_sewer_risk(town_project):
-    assert len(town_project.mapLayers()) == 17
+    assert len(town_project.mapLayers()) == 22
     assert chosen(dialog_of("sewerrisk")) == {
         "INPUT": "Sewers",
         "ID_FIELD": "pipe_id",
