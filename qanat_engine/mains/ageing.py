@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from qanat_engine.mains.inputs import material_column
 from qanat_engine.mains.poisson import fit_poisson
 from qanat_engine.mains.training import Training
 
@@ -79,20 +80,25 @@ def fit_ageing(training: Training) -> Ageing:
     usual_age = float(np.average(ages, weights=mains.km[dated])) if dated.any() else PIVOT_AGE
     ageless = rates_at_age(training, training.coded, usual_age)
     best, best_gain = Ageing(OFFSETS[1], None, [0.0], [_SLOPE_SPREAD], usual_age), -np.inf
+    # Each material was laid in its own decades, so its level must be fitted together with the slope.
+    material = material_column(training.inputs)
     texts = [index for index, item in enumerate(training.inputs) if item.categories]
-    for column in (None, *texts):
+    for column in (texts or [None]) if material is None else [material]:
         size = 1 if column is None else len(training.inputs[column].categories or []) + 1
         cells = _cells(training, ageless, _classes(training.coded, column, size))
         if cells.breaks.sum() == 0:
             break
         curves = {offset: _fit_curve(cells, size, offset, _CLASS_SPREAD) for offset in OFFSETS}
         offset = min(curves, key=lambda offset: curves[offset].misfit)
-        curve, gain = curves[offset], _TELLING_GAIN
-        if column is not None:
-            gain = (_fit_curve(cells, size, offset, 1e-6).misfit - curve.misfit) / curve.scatter
-        if gain > best_gain:
-            slopes = _credible(curve).tolist()
-            best, best_gain = Ageing(offset, column, slopes, curve.errors.tolist(), usual_age), gain
+        apart, together = curves[offset], _fit_curve(cells, size, offset, 1e-6)
+        gain = (together.misfit - apart.misfit) / apart.scatter
+        if gain > best_gain and gain > _TELLING_GAIN:
+            best = Ageing(offset, column, _credible(apart).tolist(), apart.errors.tolist(), usual_age)
+        elif gain > best_gain:
+            best = Ageing(
+                offset, None, _credible(together)[-1:].tolist(), together.errors[-1:].tolist(), usual_age
+            )
+        best_gain = max(gain, best_gain)
     return best
 
 

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from qanat_engine.mains.network import Mains
+from qanat_engine.reading.field_names import has_role
+from qanat_engine.reading.text import fold
 
 MOST_CATEGORIES = 30
 _TAIL = 0.002
+_MATERIAL_WORD = re.compile(r"^(u?pvc|[hm]?d?pe\d*$|di$|ci$|ac$|ggg?$)|iron|ductil|asbest|steel|polyeth")
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,15 @@ def code_inputs(inputs: list[Input], mains: Mains, end: float) -> np.ndarray:
     for column, item in enumerate(inputs):
         coded[:, column] = item.code(item.values(mains, end))
     return coded
+
+
+def material_column(inputs: list[Input]) -> int | None:
+    """The input that names the mains' material, told by its name or by its classes."""
+    for column, item in enumerate(inputs):
+        named = sum(bool(_MATERIAL_WORD.search(fold(word))) for word in item.categories or [])
+        if item.categories and (named >= 2 or has_role("material", item.name)):
+            return column
+    return None
 
 
 def weighted_quantiles(values: np.ndarray, weights: np.ndarray, shares: np.ndarray) -> np.ndarray:

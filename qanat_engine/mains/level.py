@@ -128,7 +128,8 @@ def _course(totals: Totals, window: int) -> tuple[float, float]:
     (odds, trend), (late_odds, late_trend) = (
         _evidence(totals[-years:]) for years in (max(2 * window, _LAST_YEARS), _LAST_YEARS)
     )
-    pace = (1 + np.tanh(min(odds, late_odds) / 2)) / 2
+    # The last years can veto the longer view, but need only lean its way to let it stand.
+    pace = (1 + np.tanh(min(odds, max(late_odds, 3 * late_odds)) / 2)) / 2
     return float(pace), min(trend, max(late_trend, 0.0))
 
 

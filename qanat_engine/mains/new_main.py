@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from qanat_engine.feedback import Feedback
-from qanat_engine.mains.inputs import Input, weighted_quantiles
+from qanat_engine.mains.inputs import Input, material_column, weighted_quantiles
 from qanat_engine.mains.poisson import Design
 from qanat_engine.mains.projection import Projection
 from qanat_engine.mains.training import Training
-from qanat_engine.reading.field_names import has_role
-from qanat_engine.reading.table import fold
 from qanat_engine.translation import tr
 
 # Breaks per km and year, for a network with no young mains to judge by.
 USUAL_NEW_RATE = 0.02
 _YOUNGEST_SHARE = 0.15
 _OLDEST_YOUNG_AGE = 40
-_MATERIAL_WORD = re.compile(r"^(u?pvc|[hm]?d?pe\d*$|di$|ci$|ac$|ggg?$)|iron|ductil|asbest|steel|polyeth")
 
 
 @dataclass(frozen=True)
@@ -88,9 +84,7 @@ def tell_of_new_mains(new_main: NewMain | None, feedback: Feedback) -> None:
 
 
 def _commonest_material(inputs: list[Input], coded: np.ndarray, km: np.ndarray) -> list[int] | None:
-    for column, item in enumerate(inputs):
-        named = sum(bool(_MATERIAL_WORD.search(fold(word))) for word in item.categories or [])
-        known = ~np.isnan(coded[:, column])
-        if item.categories and known.any() and (named >= 2 or has_role("material", item.name)):
-            return [column, int(np.bincount(coded[known, column].astype(int), km[known]).argmax())]
-    return None
+    column = material_column(inputs)
+    if column is None or not (known := ~np.isnan(coded[:, column])).any():
+        return None
+    return [column, int(np.bincount(coded[known, column].astype(int), km[known]).argmax())]
