@@ -5,6 +5,7 @@ With `sewers`, it times `condition` and `strategy` on as many sewers instead.
 
 from __future__ import annotations
 
+import os
 import sqlite3
 import sys
 import tempfile
@@ -18,9 +19,17 @@ BUDGET_SHARES = (0.0025, 0.005, 0.01, 0.015, 0.02)
 
 def timed(algorithm: str, folder: str, **parameters: object) -> float:
     outputs = {"OUTPUT": f"{folder}/{algorithm}.gpkg", "REPORT": f"{folder}/{algorithm}.html"}
+    before = _processor_seconds()
     seconds, megabytes = run_qgis_process(algorithm, **parameters, **outputs)
-    print(f"{algorithm}: {seconds:.1f} s, {megabytes:.0f} MB in QGIS and the engine", flush=True)
-    return seconds
+    used = _processor_seconds() - before
+    print(
+        f"{algorithm}: {seconds:.1f} s, {used:.1f} s of processor, {megabytes:.0f} MB with QGIS", flush=True
+    )
+    return used
+
+
+def _processor_seconds() -> float:
+    return os.times().children_user + os.times().children_system
 
 
 def strategy(folder: str, layer: str, forecast: str) -> float:
