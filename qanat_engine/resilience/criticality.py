@@ -22,7 +22,8 @@ def ranks(outcomes: dict[int, Outcome], measure: str = "res") -> dict[int, int]:
     Equal assets, such as all that do no harm, share a rank; unstable ones have none.
     """
     stable = {asset: outcome for asset, outcome in outcomes.items() if outcome.stable}
-    keys = (np.array([outcome.harm(name) for outcome in stable.values()]) for name in (measure, "lost"))
+    # Beyond four digits, results differ only by SWMM's noise.
+    keys = (np.array([float(f"{o.harm(name):.4g}") for o in stable.values()]) for name in (measure, "lost"))
     return dict(zip(stable, map(int, competition_ranks(*keys))))
 
 

@@ -15,7 +15,7 @@ from qanat_engine.translation import tr
 
 _SURROGATE_ERROR_NOTICED = 0.05
 _BLAME_ERROR_NOTICED = 0.1
-_PHANTOM_NOTICED = 0.02  # of the inflow
+_PHANTOM_NOTICED, _PHANTOM_SERIOUS = 0.02, 0.1  # of the inflow
 
 
 def note_method(simulator: Simulator, outcomes: Iterable[Outcome], feedback: Feedback) -> int:
@@ -27,7 +27,8 @@ def note_method(simulator: Simulator, outcomes: Iterable[Outcome], feedback: Fee
         feedback.assume(tr("{count} scenarios needed a shorter routing step to be stable.", count=rerun))
     least = _PHANTOM_NOTICED * simulator.baseline.inflow_m3
     if phantoms := [o.phantom_m3 for o in outcomes if o.stable and o.phantom_m3 > least]:
-        feedback.warn(
+        serious = max(phantoms) > _PHANTOM_SERIOUS * simulator.baseline.inflow_m3
+        (feedback.doubt if serious else feedback.warn)(
             tr(
                 "In {count} scenarios SWMM stored up to {volume:.0f} m³ above full pipes beside tanks, weirs "
                 "or drops, where a real sewer has no room. Floods and spills there are too small by as much. "

@@ -21,8 +21,8 @@ def dead_headed_pumps(
     """
 
     def sealed(node: int) -> bool:
-        on_main = any(network.shape(link) == "FORCE_MAIN" for link in network.links_at[node])
-        stated = baseline.surcharge_depths[node] > 0 or on_main
+        shapes = {network.shape(link) for link in network.links_at[node]} - {""}
+        stated = baseline.surcharge_depths[node] > 0 or shapes == {"FORCE_MAIN"}
         return network.nodes[node].section == "JUNCTIONS" and (stated or any_manhole)
 
     def shut_in(start: int) -> bool:

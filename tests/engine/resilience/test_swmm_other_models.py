@@ -51,7 +51,7 @@ def test_interface_files_are_used_as_swmm_uses_them():
 
 def test_manholes_of_no_depth_are_pointed_out():
     assert "4 manholes have a maximum depth of 0" in criticality("zero_max_depth")[2].doubts[0]
-    assert not criticality("overflow")[2].doubts
+    assert not criticality("use_without_name")[2].doubts
 
 
 def test_size_codes_give_the_standard_heights():

@@ -48,6 +48,7 @@ def test_a_pump_and_its_force_main_are_ranked(tmp_path):
     assert rows["P"]["added_m3"] == pytest.approx(plain_pyswmm(write(tmp_path, STOPPED), "", 1, 4)[0], abs=1)
     assert says(feedback, "Floods and spills there are too small")
     assert rows["FM"]["added_m3"] == pytest.approx(rows["P"]["added_m3"], abs=0.5)
+    assert (rows["FM"]["flood_node"], rows["C4"]["flood_node"]) == ("J1", "J4")  # J4 is an open manhole
     assert all(row["crit_rank"] for row in rows.values()) and result.values["UNSTABLE"] == 0
     assert says(feedback, "a blocked force main stopped its pumps")
     assert list(run_job(Criticality, CASES / "pump.inp", pumps=False, **HOURS)[1]) == ["C1", "FM", "C4"]
