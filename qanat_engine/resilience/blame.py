@@ -24,6 +24,7 @@ _MOST_TRAINING = 800
 _BATCH = 2000
 _MARGINS = 60_000  # how many single additions are priced when the scenarios cannot be listed
 _NO_HARM = 1e-9
+_LEAST_NET = 0.75
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,15 @@ class Blame:
     error: float = 0.0  # of an estimated scenario, as a share of the worst harm; 0 when none was estimated
 
     @property
+    def is_offset(self) -> bool:
+        """Whether negative values cancel so much that shares of the net harm would run to over 100%."""
+        harmful = self.values[self.values > 0]
+        return bool(self.values.sum() < max(_LEAST_NET * harmful.sum(), harmful.max(initial=0)) - _NO_HARM)
+
+    @property
     def shares(self) -> np.ndarray:
-        total = self.values.sum()
+        """Of the net harm, or else of the harm that the harmful candidates do."""
+        total = np.maximum(self.values, 0).sum() if self.is_offset else self.values.sum()
         return self.values / total if total > _NO_HARM else np.zeros(len(self.values))
 
     @property

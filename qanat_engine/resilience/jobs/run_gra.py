@@ -101,6 +101,7 @@ def _pipe_fields(study: Study, analysis: Analysis, blame: Blame, drainage: Drain
     return {
         "candidate": study.column(chosen, tr("Candidate"), "integer"),
         "blame": study.column(dict(zip(assets, blame.shares)), tr("Share of the harm")),
+        "blame_val": study.column(dict(zip(assets, blame.values)), tr("Shapley value of the harm")),
         "blame_rank": study.column(
             dict(zip(assets, blame.ranks.astype(int).tolist())), tr("Rank by blame"), "integer"
         ),

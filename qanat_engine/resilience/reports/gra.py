@@ -180,6 +180,8 @@ def _add_blame(
         caption += " " + tr(
             "A share below 0 is a blockage that holds back water which would do harm further down."
         )
+    if blame.is_offset:
+        caption += " " + tr("The shares above 0 add up to 100%.")
     report.table(header, rows, caption.strip(), on_map=(places[k] for k in listed))
 
 

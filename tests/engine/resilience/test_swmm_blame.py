@@ -39,6 +39,15 @@ def test_shapley_by_hand():
     assert shapley(singles, 4, 1, None).shares == pytest.approx(np.array([10, 10, 4, 0]) / 24)
 
 
+def test_shares_stay_below_one_where_a_blockage_shields_a_worse_one():
+    # Pipe 0 floods 100 m³ unless pipe 1 holds its water back. Pipe 2 floods 10 m³ of its own.
+    harms = {found: 100.0 * (0 in found and 1 not in found) + 10 * (2 in found) for found in every(3)}
+    blame = shapley(harms, 3, 3, None)
+    assert blame.values == pytest.approx([50, -50, 10]) and blame.shares == pytest.approx(
+        [5 / 6, -5 / 6, 1 / 6]
+    )
+
+
 @settings(max_examples=25)
 @given(st.integers(1, 5), st.integers(0, 999))
 def test_shapley_is_the_mean_over_every_order(size, seed):
