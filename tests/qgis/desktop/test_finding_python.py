@@ -71,3 +71,12 @@ def test_qgiss_own_python_comes_before_one_on_the_path(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("PYTHONHOME", str(tmp_path))  # As OSGeo4W sets it. It must not reach the child.
     assert interpreter.find_python("", lambda: None).parent == Path(sys.base_prefix, "bin")
+
+
+def test_the_newest_python_lacks_libraries_and_is_the_last_resort(tmp_path):
+    newest = PYTHON_39.replace("(3, 9, 5)", "(3, 14, 0)") + ' "$3"'
+    frameworks = "Library/Frameworks/Python.framework/Versions"
+    lay_out(tmp_path / frameworks, {"3.14/bin/python3": newest})
+    assert find(tmp_path, "none", "none/QGIS", "3.9") == f"{frameworks}/3.14/bin/python3"
+    lay_out(tmp_path, {"opt/homebrew/bin/python3.13": WORKING})
+    assert find(tmp_path, "none", "none/QGIS", "3.9") == "opt/homebrew/bin/python3.13"

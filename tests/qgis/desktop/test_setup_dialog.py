@@ -4,15 +4,18 @@ import os
 import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from unittest.mock import Mock
 
 import pytest
-from qanat.processing_provider.engine import installer, settings
+from qanat.processing_provider.engine import installer, interpreter, settings
 from qanat.processing_provider.engine.proxy import proxy_variables
 from qanat.ui import setup_dialog
+from qanat.ui.desktop import Desktop
 from qanat.ui.setup_dialog import SetupDialog
 from qgis.core import QgsApplication, QgsProcessingException, QgsSettings
+from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QLabel
+from qgis.PyQt.QtWidgets import QLabel, QMainWindow
 from support.desktop import wait_until
 from support.qgis_app import run
 
@@ -130,6 +133,30 @@ def test_a_python_is_remembered_only_once_it_has_worked(home, pip_calls, tmp_pat
     assert SetupDialog().python.filePath() == str(python)
     python.unlink()
     assert settings.python_override() == ""
+
+
+def test_without_a_python_a_button_leads_to_its_installer(home, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setitem(interpreter._DOWNLOADS, sys.platform, "macos")
+    monkeypatch.setattr(interpreter, "candidates", list)
+    monkeypatch.setattr(setup_dialog, "QDesktopServices", Mock(openUrl=opened.append))
+    dialog = SetupDialog()
+    assert dialog.python_button.isHidden()
+    install(dialog)
+    assert "installer of Python 3.13" in dialog.status.text() and not dialog.python_button.isHidden()
+    dialog.python_button.click()
+    assert [url.toString() for url in opened] == ["https://www.python.org/downloads/macos/"]
+
+
+def test_the_banner_goes_however_the_engine_was_set_up(home, pip_calls):
+    iface, bar = Mock(), QgsMessageBar()
+    iface.mainWindow.return_value, iface.messageBar.return_value = QMainWindow(), bar
+    iface.mapCanvas.return_value = QgsMapCanvas()
+    desktop = Desktop(iface)
+    assert "download" in bar.currentItem().text()
+    run("setup")
+    wait_until(lambda: not bar.items(), 30)
+    desktop.remove()
 
 
 def test_an_update_that_needs_other_libraries_is_noticed_before_a_run(home, pip_calls, monkeypatch):
