@@ -31,14 +31,14 @@ class Explainer:
         self._factors = [name for name in self._present(list(used)) if name not in self._results]
         self._averages = self._read_averages([*self._results, *self._factors, *self._parts])
 
-    def html(self, row: Row, total: int) -> str:
+    def html(self, row: Row, total: int, legend: str = "") -> str:
         feature = self._layer.getFeature(row.feature_id)
         if not feature.isValid():
             return ""
         title = tr("{asset}: rank {rank} of {total}", asset=row.name, rank=row.rank, total=total)
         blocks = [
             f"<h3>{escape(title)}</h3>",
-            *(f"<p>{escape(text)}</p>" for text in self._notes(feature, row)),
+            *(f"<p>{escape(text)}</p>" for text in (*self._notes(feature, row), legend) if text),
         ]
         rows = self._section(tr("Its factors"), self._factors, feature)
         rows += self._parts_section(feature) + self._section(tr("Results"), self._results, feature)

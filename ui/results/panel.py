@@ -24,6 +24,7 @@ from ..widgets import paragraph, set_direction
 from .explanation import Explainer
 from .heading import Heading
 from .rankings import Ranking, Row, ranked_rows, rankings_of
+from .shutoff import ShutOffMarks
 from .table import RankedRows
 
 _HIGHLIGHT_COLOUR = "#00b7ff"
@@ -42,6 +43,7 @@ class ResultsPanel(QgsDockWidget):
         self._rows: list[Row] = []
         self._explainer: Explainer | None = None
         self._highlight: QgsHighlight | None = None
+        self.shutoff = ShutOffMarks(canvas)
         self._zooming = True
         self._soon = QTimer(self)  # Many changes in a row cause one reading.
         self._soon.setSingleShot(True)
@@ -199,9 +201,11 @@ class ResultsPanel(QgsDockWidget):
         self._explainer = self._explainer or Explainer(
             self._layer, self._rankings[self.ranking.currentIndex()]
         )
-        self.why.setHtml(self._explainer.html(row, len(self._rows)))
-        shape = self._layer.getFeature(row.feature_id).geometry()
+        feature = self._layer.getFeature(row.feature_id)
+        shape = feature.geometry()
         self._mark(None if shape.isEmpty() else shape)
+        legend = self.shutoff.show(self._layer, feature)
+        self.why.setHtml(self._explainer.html(row, len(self._rows), legend))
         if self._zooming and not shape.isEmpty():
             self._zoom(shape)
 
@@ -211,6 +215,7 @@ class ResultsPanel(QgsDockWidget):
         except QgsCsException:
             return
         box = shape.boundingBox()
+        box.combineExtentWith(self.shutoff.extent() or box)
         side = 3 * max(box.width(), box.height())
         if side:
             self._canvas.setExtent(QgsRectangle.fromCenterAndSize(box.center(), side, side))
@@ -221,6 +226,7 @@ class ResultsPanel(QgsDockWidget):
         self._canvas.refresh()
 
     def _mark(self, shape: Any) -> None:
+        self.shutoff.clear()
         if self._highlight is not None and not sip.isdeleted(self._highlight):
             sip.delete(self._highlight)
         self._highlight = None

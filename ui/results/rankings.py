@@ -12,7 +12,18 @@ from ...processing_provider.presenting import provenance
 from ...qanat_engine.reading.text import fold
 from ...qanat_engine.translation import tr
 
-_LIKELY_IDS = ("pipe_id", "main_id", "swmm_id", "plant_id", "asset_id", "event", "id", "name")
+_LIKELY_IDS = (
+    "pipe_id",
+    "main_id",
+    "swmm_id",
+    "epanet_id",
+    "valve_id",
+    "plant_id",
+    "asset_id",
+    "event",
+    "id",
+    "name",
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,7 @@ def _known() -> list[Ranking]:
     floods = ("added_m3", "spill_m3", "flood_h", "res", "flood_node", "spill_node")
     trees = ("ft_fuzzy", "ft_low", "ft_high", "ft_share")
     events = ("prob", "birnbaum", "fim")
+    dry = ("valves", "cut_off_m", "cust_mean", "cust_max")
     timing = ("renew_age", "leak_year", "leak_age")
     plan = ("cal_year", "project", "act_cost", "risk", "risk_rank")
     return [
@@ -82,6 +94,12 @@ def _known() -> list[Ranking]:
         Ranking(tr("Year of the plan"), "plan_year", True, "plan_year", (), plan, "reason"),
         Ranking(tr("Year to start renewal"), "renew_year", True, "renew_year", (), timing, "renew_note"),
         Ranking(tr("Economic year of renewal"), "econ_year", True, "econ_year", (), ("renew_cost", "rate")),
+        Ranking(tr("Who loses water"), "customers", False, "customers", ("cut_off_m",), dry, "valve_ids"),
+        Ranking(tr("Customer-hours lost per year"), "cust_hours", False, "cust_hours", (), dry, "valve_ids"),
+        Ranking(tr("Ranked valves"), "valve_rank", True, "more_cust", (), ("more_m",), holds_ranks=True),
+        Ranking(
+            tr("Demand not served (m³)"), "out_rank", True, "unserved", (), ("dry_m3",), holds_ranks=True
+        ),
         Ranking(tr("Probability of failure"), "pof", False, "pof", (), ("pof_now", *defects)),
         Ranking(tr("Consequence of failure"), "cof", False, "cof"),
     ]
