@@ -17,6 +17,7 @@ from qgis.PyQt.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QSplitter,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -25,7 +26,7 @@ from ..qanat_engine.translation import tr
 from .guessing import is_advanced, is_optional
 
 Groups = dict[str, list[Any]]
-_LABEL_LETTERS, _ONE_COLUMN_ROWS, _HELP_PIXELS = 26, 11, 270
+_LABEL_LETTERS, _ONE_COLUMN_ROWS, _HELP_PIXELS = 27, 8, 260
 
 
 def regroup(dialog: Any) -> None:
@@ -38,6 +39,7 @@ def regroup(dialog: Any) -> None:
     body = QWidget()
     stack = QVBoxLayout(body)
     stack.setContentsMargins(0, 0, 4, 0)
+    stack.setSpacing(2)
     stack.addLayout(_columns(usual, columns, dialog.wrapper))
     if rare:
         more = QgsCollapsibleGroupBoxBasic(tr("Advanced parameters"))
@@ -115,10 +117,11 @@ def _columns(groups: Groups, count: int, wrapper: Callable[[str], Any]) -> QHBox
 
 
 def _box(title: str, parameters: list[Any], wrapper: Callable[[str], Any]) -> QGroupBox:
-    box = QGroupBox(title.replace("&", "&&"))
+    # A layer heads its own group, and results need no heading.
+    box = QGroupBox("" if title in (parameters[0].description(), tr("Results")) else title)
     grid = QGridLayout(box)
-    grid.setContentsMargins(6, 3, 6, 3)
-    grid.setVerticalSpacing(2)
+    grid.setContentsMargins(6, 2, 6, 2)
+    grid.setVerticalSpacing(1)
     grid.setColumnStretch(1, 1)
     for row, parameter in enumerate(parameters):
         widget = wrapper(parameter.name()).wrappedWidget()
@@ -154,6 +157,8 @@ def _slim(widget: QWidget, parameter: Any) -> None:
             choices.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             choices.setMinimumContentsLength(6)
     if parameter.type() == "source":
+        for iterate in (tool for tool in widget.findChildren(QToolButton) if tool.isCheckable()):
+            iterate.hide()  # It would analyse each feature alone, and the layer's name needs the room.
         for selected_only in widget.findChildren(QCheckBox):
             selected_only.setVisible(selected_only.isEnabled())
             selected_only.installEventFilter(_ShownWhenEnabled(selected_only))
