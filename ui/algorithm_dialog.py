@@ -33,6 +33,7 @@ class QanatAlgorithmDialog(StockDialog):
         adopt(self)
         keep_left_to_right(*self.findChildren(QProgressBar))
         self._layers: dict[str, str] = {}
+        self._files: dict[str, Any] = {}
         self._guessed: set[str] = set()
         self._restoring = False
         regroup(self)
@@ -82,8 +83,19 @@ class QanatAlgorithmDialog(StockDialog):
                 self.wrapper(name).widgetValueHasChanged.connect(
                     lambda _, name=name: self._layer_changed(name)
                 )
-            elif parameter.type() == "file" and shown and (path := guessing.likely_file(parameter)):
-                self._guess(name, path)
+        if "INPUT" not in self._layers or not QgsProject.instance().mapLayer(self._layers["INPUT"]):
+            self._guess_files(None)
+
+    def _guess_files(self, layer: Any) -> None:
+        for parameter in self.algorithm().parameterDefinitions():
+            is_file = parameter.type() in ("file", "multilayer") and not guessing.is_advanced(parameter)
+            if not is_file:
+                continue
+            name, path = parameter.name(), guessing.likely_file(parameter, layer)
+            shown = self.wrapper(name).parameterValue()
+            if (path or shown) and (not shown or shown == self._files.get(name)):
+                self._guess(name, [path] if parameter.type() == "multilayer" else path)
+                self._files[name] = self.wrapper(name).parameterValue()
 
     def _layer_changed(self, name: str) -> None:
         value = str(unwrap(self.wrapper(name).parameterValue(), self.value_context()))
@@ -92,6 +104,8 @@ class QanatAlgorithmDialog(StockDialog):
         layer = QgsProject.instance().mapLayer(value)
         if unchanged or self._restoring or layer is None:
             return
+        if name == "INPUT":
+            self._guess_files(layer)
         for parameter in guessing.field_parameters(self.algorithm(), name):
             fields = guessing.likely_fields(parameter, layer)
             if fields:

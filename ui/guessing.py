@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
+from ..processing_provider.presenting import provenance
+
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +16,8 @@ from ..processing_provider.reading.origins import file_of
 from ..qanat_engine.reading import field_names
 from ..qanat_engine.reading.text import fold
 from ..qanat_engine.translation import tr
+
+_MOST_BYTES = 20_000_000
 
 
 def is_optional(parameter: Any) -> bool:
@@ -42,7 +48,8 @@ def likely_fields(parameter: Any, layer: QgsVectorLayer) -> list[str]:
 def likely_layer(algorithm: Any, parameter: Any, active: Any) -> QgsVectorLayer | None:
     """The main input is judged by its shape and fields. Any other layer must bear a likely name."""
     nodes = QgsProject.instance().layerTreeRoot().findLayers()
-    layers = [node.layer() for node in nodes if _fits(parameter, node.layer())]
+    # Of two that fit alike, the later result is the step that the user is following on from.
+    layers = sorted((node.layer() for node in nodes if _fits(parameter, node.layer())), key=_made, reverse=True)
     if parameter.name() != "INPUT" or is_optional(parameter):
         named = [layer for layer in layers if _name_score(parameter, layer)]
         return max(named, key=lambda layer: _name_score(parameter, layer), default=None)
@@ -65,11 +72,31 @@ def likely_layer(algorithm: Any, parameter: Any, active: Any) -> QgsVectorLayer 
     return active if fitness(active) >= (shape, needed, found / 2 if any_pipes else found) else best
 
 
-def likely_file(parameter: Any) -> str:
-    """The SWMM model in the project's folder, if there is just one."""
-    home = QgsProject.instance().homePath()
-    found = list(Path(home).glob("*.inp")) if home and "*.inp" in parameter.fileFilter() else []
+def likely_file(parameter: Any, layer: QgsVectorLayer | None) -> str:
+    """The forecast's model that made the input `layer`, or the one file of its kind in the project's folder."""
+    patterns = parameter.fileFilter() if parameter.type() == "file" else ""
+    if parameter.name() == "MODEL" and "*.json" in patterns:
+        made_with = layer.metadata().keywords(provenance.FORECAST) if layer is not None else []
+        return next((path for path in made_with if Path(path).is_file()), "")
+    home, found = QgsProject.instance().homePath(), []
+    if home and parameter.name() == "MODEL" and "*.inp" in patterns:
+        section = b"[CONDUITS]" if "SWMM" in parameter.description() else b"[PIPES]"
+        found = [path for path in Path(home).glob("*.inp") if _holds(path, section)]
+    elif home and parameter.name() == "FILES":
+        found = [path for pattern in ("*cctv*.xml", "*.ribx", "*.rib") for path in Path(home).glob(pattern)]
     return str(found[0]) if len(found) == 1 else ""
+
+
+def _holds(path: Path, section: bytes) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return section in file.read(_MOST_BYTES).upper()
+    return False
+
+
+def _made(layer: QgsVectorLayer) -> str:
+    """When an analysis made it, as its history begins; "" for any other layer."""
+    is_result = layer.metadata().keywords(provenance.ALGORITHM) not in ([], ["qanat:sampledata"])
+    return "".join(layer.metadata().history()[-1:])[:19] if is_result else ""
 
 
 def _name_score(parameter: Any, layer: QgsVectorLayer) -> int:
@@ -80,10 +107,10 @@ def _name_score(parameter: Any, layer: QgsVectorLayer) -> int:
         tr("Break points"): ["breaks"],
         tr("Plants or pump stations"): ["plants"],
     }
-    by_name = {"BREAKS": [tr("Linked breaks")], "EVENTS": ["fault_tree"], "ROADS": ["streets"]}
+    by_name = {"BREAKS": [tr("Linked breaks")], "EVENTS": ["fault_tree"], "ROADS": ["streets"], "STREETS": ["roads"]}
     label, name = parameter.description(), parameter.name()
     names = [label, name, *by_label.get(label, []), *by_name.get(name, [])]
-    own = {fold(layer.name()), fold(file_of(layer)[1])}
+    own = {fold(re.sub(r" \(\d+\)$", "", layer.name())), fold(file_of(layer)[1])}
     return max((score for score, likely in enumerate(names, 1) if fold(likely) in own), default=0)
 
 

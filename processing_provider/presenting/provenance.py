@@ -17,6 +17,9 @@ from ..values import Values
 # Keyword vocabularies of the metadata.
 VERSION, ALGORITHM, SEED, PARAMETERS = "qanat:version", "qanat:algorithm", "qanat:seed", "qanat:parameters"
 ID_FIELD, FIELDS_USED, REPORT = "qanat:id_field", "qanat:fields_used", "qanat:report"
+# The saved model that can carry the layer's forecast into later years.
+FORECAST = "qanat:forecast_model"
+_FORECAST_OUTPUTS = {"qanat:breakrate": "MODEL", "qanat:condition": "MODEL", "qanat:sewerrisk": "CONDITION_MODEL"}
 
 
 @dataclass
@@ -29,7 +32,7 @@ class Provenance:
     fields_used: list[str] = field(default_factory=list)
     inherited: QgsLayerMetadata = field(default_factory=QgsLayerMetadata)
     aliases: dict[str, str] = field(default_factory=dict)
-    report: str = ""
+    outputs: dict[str, Any] = field(default_factory=dict)
 
     def metadata(self, layer: QgsVectorLayer) -> QgsLayerMetadata:
         settings = [f"{name}={value}" for name, value in self.parameters.items()]
@@ -61,12 +64,14 @@ class Provenance:
         def present(names: list[str]) -> list[str]:
             return [name for name in dict.fromkeys(names) if layer.fields().lookupField(name) >= 0]
 
+        report, model = self.outputs.get("REPORT"), _FORECAST_OUTPUTS.get(self.algorithm, "")
         return {
             VERSION: [__version__],
             ALGORITHM: [self.algorithm],
             SEED: [self.parameters["SEED"]] if "SEED" in self.parameters else [],
             PARAMETERS: settings,
-            REPORT: [self.report] if self.report else self.inherited.keywords(REPORT),
+            REPORT: [report] if report else self.inherited.keywords(REPORT),
+            FORECAST: list(filter(None, [self.outputs.get(model)])) if model else self.inherited.keywords(FORECAST),
             ID_FIELD: present([self.parameters.get("ID_FIELD", ""), *self.inherited.keywords(ID_FIELD)])[:1],
             FIELDS_USED: present([*self.inherited.keywords(FIELDS_USED), *self.fields_used]),
         }
