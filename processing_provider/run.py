@@ -137,7 +137,7 @@ class Run(Values):
         for name, file in files.items():
             self.outputs.add_file(name, file)
         if self.algorithm.provenance:
-            self.algorithm.provenance.report = self.outputs.results.get("REPORT", "")
+            self.algorithm.provenance.outputs = dict(self.outputs.results)
         for parameter in request.parameters().values():
             name = parameter.name.upper()
             if name == "OUTPUT" and self.given("INPUT") and result.fields:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import re
-from ..processing_provider.presenting import provenance
-
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..processing_provider import parameters as p
+from ..processing_provider.presenting import provenance
 from ..processing_provider.reading.origins import file_of
 from ..qanat_engine.reading import field_names
 from ..qanat_engine.reading.text import fold
@@ -49,7 +48,9 @@ def likely_layer(algorithm: Any, parameter: Any, active: Any) -> QgsVectorLayer 
     """The main input is judged by its shape and fields. Any other layer must bear a likely name."""
     nodes = QgsProject.instance().layerTreeRoot().findLayers()
     # Of two that fit alike, the later result is the step that the user is following on from.
-    layers = sorted((node.layer() for node in nodes if _fits(parameter, node.layer())), key=_made, reverse=True)
+    layers = sorted(
+        (node.layer() for node in nodes if _fits(parameter, node.layer())), key=_made, reverse=True
+    )
     if parameter.name() != "INPUT" or is_optional(parameter):
         named = [layer for layer in layers if _name_score(parameter, layer)]
         return max(named, key=lambda layer: _name_score(parameter, layer), default=None)
@@ -107,7 +108,12 @@ def _name_score(parameter: Any, layer: QgsVectorLayer) -> int:
         tr("Break points"): ["breaks"],
         tr("Plants or pump stations"): ["plants"],
     }
-    by_name = {"BREAKS": [tr("Linked breaks")], "EVENTS": ["fault_tree"], "ROADS": ["streets"], "STREETS": ["roads"]}
+    by_name = {
+        "BREAKS": [tr("Linked breaks")],
+        "EVENTS": ["fault_tree"],
+        "ROADS": ["streets"],
+        "STREETS": ["roads"],
+    }
     label, name = parameter.description(), parameter.name()
     names = [label, name, *by_label.get(label, []), *by_name.get(name, [])]
     own = {fold(re.sub(r" \(\d+\)$", "", layer.name())), fold(file_of(layer)[1])}

@@ -19,7 +19,11 @@ VERSION, ALGORITHM, SEED, PARAMETERS = "qanat:version", "qanat:algorithm", "qana
 ID_FIELD, FIELDS_USED, REPORT = "qanat:id_field", "qanat:fields_used", "qanat:report"
 # The saved model that can carry the layer's forecast into later years.
 FORECAST = "qanat:forecast_model"
-_FORECAST_OUTPUTS = {"qanat:breakrate": "MODEL", "qanat:condition": "MODEL", "qanat:sewerrisk": "CONDITION_MODEL"}
+_FORECAST_OUTPUTS = {
+    "qanat:breakrate": "MODEL",
+    "qanat:condition": "MODEL",
+    "qanat:sewerrisk": "CONDITION_MODEL",
+}
 
 
 @dataclass
@@ -71,7 +75,9 @@ class Provenance:
             SEED: [self.parameters["SEED"]] if "SEED" in self.parameters else [],
             PARAMETERS: settings,
             REPORT: [report] if report else self.inherited.keywords(REPORT),
-            FORECAST: list(filter(None, [self.outputs.get(model)])) if model else self.inherited.keywords(FORECAST),
+            FORECAST: list(filter(None, [self.outputs.get(model)]))
+            if model
+            else self.inherited.keywords(FORECAST),
             ID_FIELD: present([self.parameters.get("ID_FIELD", ""), *self.inherited.keywords(ID_FIELD)])[:1],
             FIELDS_USED: present([*self.inherited.keywords(FIELDS_USED), *self.fields_used]),
         }

@@ -52,7 +52,9 @@ def test_from_a_cctv_file_to_a_work_list_and_from_a_break_log_to_a_budget(projec
 
     assert done["sewerrisk"][0]["OBSERVATIONS"] == layer("CCTV observations (2)").id()
     planned = layer("Pipes with renewal years")
-    work = [row for row in zip(*(column(planned, name) for name in ("pipe_id", "action", "plan_year"))) if row[2]]
+    work = [
+        row for row in zip(*(column(planned, name) for name in ("pipe_id", "action", "plan_year"))) if row[2]
+    ]
     assert len(work) > 10 and 0 < done["renewalplan"][1]["SPENT"] <= 5 * 250_000
     cells = zipfile.ZipFile(tmp_path / "work_list.xlsx").read("xl/sharedStrings.xml").decode()
     assert all(f">{pipe}<" in cells for pipe, _, _ in work)
