@@ -74,7 +74,7 @@ def likely_layer(algorithm: Any, parameter: Any, active: Any) -> QgsVectorLayer 
 
 
 def likely_file(parameter: Any, layer: QgsVectorLayer | None) -> str:
-    """The forecast's model that made the input `layer`, or the one file of its kind in the project's folder."""
+    """The model that made the input `layer`, or the one file of its kind in the project's folder."""
     patterns = parameter.fileFilter() if parameter.type() == "file" else ""
     if parameter.name() == "MODEL" and "*.json" in patterns:
         made_with = layer.metadata().keywords(provenance.FORECAST) if layer is not None else []
