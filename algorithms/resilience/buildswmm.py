@@ -17,7 +17,7 @@ class Algorithm(QanatAlgorithm[BuildSwmm]):
                 "low_ground",
                 "high_invert",
             ),
-            tr("Wrong direction"): ("reversed", "uphill", "low_point"),
+            tr("Wrong direction"): ("reversed", "uphill", "low_point", "trapped"),
             tr("Doubtful connection"): ("gap", "no_manhole", "side_join", "unknown_node", "guessed_outfall"),
             tr("Left out"): ("no_outfall", "no_geometry", "no_pipe", "same_node"),
         }

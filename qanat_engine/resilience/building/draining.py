@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import heapq
+from collections import defaultdict
+
 import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
@@ -134,3 +137,27 @@ def _turn(sewers: Sewers, pipe: int, swap_levels: bool, problems: Problems) -> N
         sewers.inverts[pipe] = sewers.inverts[pipe, ::-1].copy()
         note = tr("The pipe pointed away from the outfall. It was turned, and each end kept its level.")
     problems.at_pipe(sewers, pipe, "reversed", note)
+
+
+def flag_trapped_water(sewers: Sewers, problems: Problems) -> None:
+    """The manholes that flood with nothing blocked, because every way out climbs above their ground."""
+    onward: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    for (start, end), sill in zip(sewers.ends[sewers.kept].tolist(), sewers.inverts[sewers.kept].max(axis=1)):
+        onward[start].append((end, sill))
+        onward[end].append((start, sill))
+    waiting = [(-np.inf, int(node)) for node in np.flatnonzero(sewers.outfalls)]
+    seen: set[int] = set()
+    while waiting:
+        level, node = heapq.heappop(waiting)
+        if node in seen:
+            continue
+        seen.add(node)
+        if level > sewers.ground[node]:
+            note = tr(
+                "Water must rise to {level:.2f} m to get away from here, which is above the ground. Check "
+                "the levels further down, or add a pump in SWMM.",
+                level=level,
+            )
+            problems.at_node(sewers, node, "trapped", note)
+        for other, sill in onward[node]:
+            heapq.heappush(waiting, (max(level, sill), other))

@@ -30,8 +30,10 @@ def fill_levels(sewers: Sewers, discarded: tuple[np.ndarray, np.ndarray], proble
     if np.isnan(floors[nodes]).all() and np.isnan(sewers.ground[nodes]).all():
         raise InputError(tr("The layers give no levels. Choose a field with inverts or ground levels."))
     depths = spread(sewers, sewers.ground - floors, USUAL_DEPTH)
-    floors = np.where(np.isnan(floors), sewers.ground - depths, floors)
+    guessed = np.isnan(floors)
+    floors = np.where(guessed, sewers.ground - depths, floors)
     floors = spread(sewers, floors, float(np.nanmedian(floors[nodes])))
+    floors = _without_dams(floors, guessed, ends, inverts)
     for node in nodes[sewers.node_inverts[nodes] - floors[nodes] > 0.0005]:
         note = tr(
             "The manhole's invert of {given:.3f} m lies above a pipe's. It was lowered to {level:.3f} m.",
@@ -68,6 +70,20 @@ def fill_diameters(sewers: Sewers, problems: Problems) -> None:
     for pipe in pipes[missing]:
         note = tr("The diameter is missing. {size:.0f} mm was assumed.", size=1000 * sewers.diameters[pipe])
         problems.at_pipe(sewers, pipe, "no_diameter", note)
+
+
+def _without_dams(
+    floors: np.ndarray, guessed: np.ndarray, ends: np.ndarray, inverts: np.ndarray
+) -> np.ndarray:
+    """A guessed floor is no higher than a known level upstream: under a hill, a sewer runs deep."""
+    ceilings = np.where(guessed, np.inf, floors)
+    into_guess = guessed[ends[:, 1]]
+    while True:
+        above = np.where(np.isnan(inverts[:, 0]), ceilings[ends[:, 0]], inverts[:, 0])
+        lowered = _lowest(ceilings, ends[into_guess, 1], above[into_guess])
+        if np.array_equal(lowered, ceilings):
+            return np.asarray(np.minimum(floors, ceilings))
+        ceilings = lowered
 
 
 def _fill_ground(sewers: Sewers, depths: np.ndarray, problems: Problems) -> None:

@@ -13,7 +13,7 @@ from qanat_engine.reading.table import Table
 from qanat_engine.reading.typed import typed_numbers
 from qanat_engine.resilience import defaults
 from qanat_engine.resilience.building import levels, topology
-from qanat_engine.resilience.building.draining import drain
+from qanat_engine.resilience.building.draining import drain, flag_trapped_water
 from qanat_engine.resilience.building.placeholders import discard_false_levels
 from qanat_engine.resilience.building.population import people_far_away, share_people
 from qanat_engine.resilience.building.reading import Fields, named_ends, read_sewers
@@ -39,6 +39,7 @@ def run(request: BuildSwmm, feedback: Feedback) -> Result:
     drain(sewers, problems, request.find_outfalls)
     levels.fill_diameters(sewers, problems)
     levels.fill_levels(sewers, discarded, problems)
+    flag_trapped_water(sewers, problems)
     feedback.progress(0.5, tr("Sharing out the population"))
     if request.population is None:
         people = _nominal_people(sewers, request.people_per_km, feedback)
@@ -147,6 +148,14 @@ def _summarise(
                 "At {count} low points water must run uphill to a marked outfall, so the model may flood "
                 "with nothing blocked. Mark them as outfalls, or add their pumps in SWMM.",
                 count=counts["low_point"],
+            )
+        )
+    if counts["trapped"]:
+        feedback.doubt(
+            tr(
+                "{count} manholes lie below their only way out, so the model floods with nothing blocked. "
+                "Check the uphill pipes near them.",
+                count=counts["trapped"],
             )
         )
     if counts:

@@ -205,7 +205,7 @@ def test_a_pipe_turned_over_a_ridge_keeps_its_levels(street):
     street.manholes.append({"id": "E", "ground": 101, "invert": 99, "outfall": 0, "at": "POINT (0 100)"})
     street.add_pipe("over", "0 0, 0 100", 103, 99)
     street.build()
-    assert street.problems == {("reversed", "over"), ("uphill", "over"), ("low_point", "E")}
+    assert street.problems == {("reversed", "over"), ("uphill", "over"), ("low_point", "E"), ("trapped", "E")}
     assert [street.conduits["over"][name] for name in ("from_node", "invert_up", "invert_dn")] == [
         "E",
         99,
@@ -255,3 +255,10 @@ def test_a_citys_sewers_keep_their_pipes_and_levels(tmp_path, city):
     built = build_city(city, tmp_path)
     assert built.result.values["CONDUITS"] >= 0.95 * len(built.pipes)
     assert unflagged_changes(built) == []
+
+
+def test_a_guessed_invert_under_a_hill_makes_no_dam(street):
+    street.pipes[0]["dn"] = street.pipes[1]["up"] = street.manholes[1]["invert"] = None
+    street.manholes[1]["ground"] = 112
+    assert 101 < street.build().conduits["p0"]["invert_dn"] <= 103
+    assert {code for code, _ in street.problems} == {"no_invert"}
