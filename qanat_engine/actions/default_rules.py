@@ -9,7 +9,12 @@ from qanat_engine.translation import tr
 
 def default_rules(network: Network) -> list[Rule]:
     """The reasons keep their slots, which are filled for each pipe."""
-    return [make_rule(*row) for row in (_for_mains() if network == "mains" else _for_sewers())]
+    if network == "mains":
+        return [make_rule(*row) for row in _for_mains()]
+    ruined = make_rule(
+        "replace", "worst >= 0.99", tr("It is in the worst grade, and cannot wait."), urgent=True
+    )
+    return [ruined, *(make_rule(*row) for row in _for_sewers())]
 
 
 def _for_sewers() -> list[tuple[str, str, str]]:

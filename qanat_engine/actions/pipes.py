@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from qanat_engine.actions.requests import MAINS_FIELDS, Priced
-from qanat_engine.costs import Costs, Network, read_costs
+from qanat_engine.costs import Costs, Network, example_costs_doubt, read_costs
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.mains.retirement import read_retired
@@ -43,7 +43,7 @@ class Pipes:
 
     @property
     def currency(self) -> str:
-        examples = "costs" in vars(self) and self.costs.built_in
+        examples = example_costs_doubt() in self._feedback.doubts
         return self._request.currency.strip() or ("USD" if examples else "")
 
     @cached_property

@@ -65,12 +65,13 @@ class Rule:
     when: str
     why: str
     conditions: tuple[Condition, ...]
+    urgent: bool = False
     place: str = ""
 
 
-def make_rule(action: str, when: str, why: str, place: str = "") -> Rule:
+def make_rule(action: str, when: str, why: str, urgent: bool = False, place: str = "") -> Rule:
     parts = _AND.split(plain(when).strip()) if when.strip() else []
-    return Rule(action, when, why, tuple(_condition(part, place) for part in parts), place)
+    return Rule(action, when, why, tuple(_condition(part, place) for part in parts), urgent, place)
 
 
 def read_rules(table: Table, network: Network) -> list[Rule]:
@@ -78,13 +79,15 @@ def read_rules(table: Table, network: Network) -> list[Rule]:
     words, whens = table.texts(field), table.texts(table.require("when", "condition", "if", "شرط"))
     why_field = table.find("why", "reason", "دلیل")
     whys = table.texts(why_field) if why_field else whens
+    urgent = table.flags(flag) == 1 if (flag := table.find("urgent", "فوری")) else np.zeros(len(table), bool)
     rules = []
     for row in np.flatnonzero(rows_for(table, network)).tolist():
         if words[row] is None and whens[row] is None:
             continue
         if not (action := action_named(words[row] or "")):
             raise not_an_action(table.where(row, field), words[row] or "")
-        rules.append(make_rule(action, whens[row] or "", whys[row] or whens[row] or "", table.where(row)))
+        when = whens[row] or ""
+        rules.append(make_rule(action, when, whys[row] or when, bool(urgent[row]), table.where(row)))
     if not rules:
         raise InputError(tr("Table “{table}” has no rules for this kind of network.", table=table.name))
     return rules

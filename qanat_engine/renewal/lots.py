@@ -25,19 +25,15 @@ _HAIR_M = 1e-7
 
 @dataclass(frozen=True)
 class Lots:
-    """`of_pipe` gives each input row its lot, or -1. A lot with any unknown cost has an infinite one.
-
-    `least` is the least length of a project, which the network may waive for a lone run.
-    """
+    """`of_pipe` gives each input row its lot, or -1. A lot with any unknown cost has an infinite one."""
 
     of_pipe: np.ndarray
     network: Network
-    least: float
 
 
 def form_lots(stock: Stock, request: RenewalPlan, budget: float, feedback: Feedback) -> Lots:
     rows, room = stock.order, (budget - request.setup_cost) * (1 + ROUNDING)
-    risk = significant(stock.risk[rows], RISK_DIGITS)
+    risk = significant(stock.worth[rows], RISK_DIGITS)
     cost = np.nan_to_num(significant(stock.cost[rows], COST_DIGITS), nan=np.inf)
     length = np.nan_to_num(stock.pipes.lengths[rows]).round(3)
     graph = adjoining(stock.pipes.table.geometries[rows], request.tolerance)
@@ -62,8 +58,8 @@ def form_lots(stock: Stock, request: RenewalPlan, budget: float, feedback: Feedb
     of_pipe = np.full(len(stock.risk), -1)
     of_pipe[rows] = lots
     if request.min_length is None and not request.group_field and not np.isnan(stock.pipes.drawn).all():
-        return _with_usual_least(Lots(of_pipe, network, 0.0), feedback)
-    return Lots(of_pipe, network, request.min_length or 0.0)
+        return _with_usual_least(Lots(of_pipe, network), feedback)
+    return Lots(of_pipe, network)
 
 
 def usual_budget(stock: Stock, request: RenewalPlan) -> float:
@@ -146,4 +142,4 @@ def _with_usual_least(lots: Lots, feedback: Feedback) -> Lots:
             length=USUAL_LEAST_M,
         )
     )
-    return Lots(lots.of_pipe, replace(network, least=least), USUAL_LEAST_M)
+    return Lots(lots.of_pipe, replace(network, least=least))

@@ -80,8 +80,11 @@ class Programme:
     @property
     def gain(self) -> float:
         """Over the ranking, in the terms of the goal."""
-        ranked = self.yearly(self.ranked_years, self.stock.risk) @ self.network.weights
-        return float(self.removed @ self.network.weights / ranked - 1) if ranked else 0.0
+        planned, ranked = (
+            self.yearly(years, self.stock.worth) @ self.network.weights
+            for years in (self.years, self.ranked_years)
+        )
+        return float(planned / ranked - 1) if ranked else 0.0
 
     def risk_left(self, years: np.ndarray) -> np.ndarray:
         """From before the first year to the end."""
@@ -94,7 +97,7 @@ class Programme:
 
 def make_programme(stock: Stock, lots: Lots, gap: float, seconds: float, feedback: Feedback) -> Programme:
     network = lots.network
-    if network.graph.nnz and (network.setup or network.least.max() > 0):
+    if network.joins:
         plan, ranked = plan_joined(network, gap, seconds, feedback)
     else:
         plan, ranked = _plan_apart(network, gap, seconds, feedback)
@@ -120,12 +123,12 @@ def _projects(stock: Stock, years: np.ndarray, labels: np.ndarray, network: Netw
     for row in stock.order[years[stock.order] > 0].tolist():
         members.setdefault(labels[row], []).append(row)
     rows, lengths = [np.array(part) for part in members.values()], stock.pipes.lengths
-    risk = np.array([stock.risk[part].sum() for part in rows])
+    risk, worth = (np.array([each[part].sum() for part in rows]) for each in (stock.risk, stock.worth))
     cost = np.array([stock.cost[part].sum() + network.setup for part in rows])
     year = np.array([years[part[0]] for part in rows], dtype=int)
     return [
         Project(number, int(year[at]), rows[at], risk[at], cost[at], _known_sum(lengths[rows[at]]))
-        for number, at in enumerate(np.lexsort((-by_value(risk, cost), year)).tolist(), 1)
+        for number, at in enumerate(np.lexsort((-by_value(worth, cost), year)).tolist(), 1)
     ]
 
 

@@ -11,6 +11,7 @@ from ..translation import msg
 
 USUAL_LEAST_M = 100.0
 PIPES_ON_A_SHEET = 24
+_FOUND_BY_NAME = ("action", "act_cost", "act_why", "act_urgent", "film_rank", "renew_cost")
 
 
 @p.frozen
@@ -43,6 +44,12 @@ class RenewalPlan(Priced, Request):
     risk_field: str = p.field(msg("Risk"), likely=["risk", "exp_breaks"])
     cost_field: str | None = p.field(
         msg("Cost of renewing the whole pipe"), likely=["act_cost", "renew_cost", "cost"], optional=True
+    )
+    urgent_field: str | None = p.field(
+        msg("Urgent (1 yes, 0 no)"),
+        likely=["act_urgent", "urgent"],
+        optional=True,
+        help=msg("These pipes come before all others, even if the money would remove more risk elsewhere."),
     )
     action_field: str | None = p.field(
         msg("Action"),
@@ -130,10 +137,4 @@ class RenewalPlan(Priced, Request):
         return "needed" if layer == "input" and measures else super().geometry(layer)
 
     def also_reads(self, field: str) -> bool:
-        return field.lower() in (
-            "action",
-            "act_cost",
-            "act_why",
-            "film_rank",
-            "renew_cost",
-        ) or describes_pipe(field)
+        return field.lower() in _FOUND_BY_NAME or describes_pipe(field)

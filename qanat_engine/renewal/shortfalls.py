@@ -43,8 +43,9 @@ def tell_shortfalls(programme: Programme, asked_gap: float, feedback: Feedback) 
             slots = {"count": len(rows), "share": share, "names": examples(map(stock.pipes.name, rows[:6]))}
             tell = feedback.doubt if share >= _MUCH else feedback.warn
             tell(_too_dear(slots) if obstacle == "dear" else _too_short(slots))
+    _tell_urgent(programme, feedback)
     _tell_scraps(programme, feedback)
-    if not programme.loose and programme.gap > max(asked_gap, 1e-6):
+    if not programme.network.joins and programme.gap > max(asked_gap, 1e-6):
         feedback.warn(
             tr(
                 "The search stopped before it reached the gap asked for. The plan fits the budget, and is "
@@ -68,6 +69,30 @@ def _too_short(slots: dict[str, object]) -> str:
         "cannot be planned ({names}). Lower it, or raise the joining distance if their ends do not meet.",
         **slots,
     )
+
+
+def _tell_urgent(programme: Programme, feedback: Feedback) -> None:
+    stock, table = programme.stock, programme.stock.pipes.table
+    waiting = stock.wanted & (programme.years == 0)
+    if (rows := stock.urgent & waiting).any():
+        cost = stock.pipes.money(np.nansum(stock.cost[rows]))
+        feedback.doubt(
+            tr(
+                "{count} urgent pipes, costing {cost}, do not fit in the plan.",
+                count=int(rows.sum()),
+                cost=cost,
+            )
+        )
+    elif not stock.urgent.any() and table.find("act_urgent"):
+        count = int((waiting & (table.flags("act_urgent") == 1)).sum())
+        if count:
+            feedback.doubt(
+                tr(
+                    "{count} pipes that cannot wait are not in the plan. To put them first, choose "
+                    "act_urgent as the urgent field.",
+                    count=count,
+                )
+            )
 
 
 def _tell_scraps(programme: Programme, feedback: Feedback) -> None:

@@ -18,6 +18,8 @@ from qanat_engine.renewal.requests import RenewalPlan
 from qanat_engine.renewal.rounding import COST_DIGITS, RANKING_DIGITS, RISK_DIGITS, significant
 from qanat_engine.translation import tr
 
+URGENT_WEIGHT = 10_000
+
 
 @dataclass(frozen=True)
 class Stock:
@@ -33,6 +35,13 @@ class Stock:
     actions: np.ndarray | None
     wanted: np.ndarray
     order: np.ndarray
+    urgent: np.ndarray
+
+    @property
+    def worth(self) -> np.ndarray:
+        """What the plan maximises. An urgent pipe with no risk is taken to have the mean."""
+        risk = np.where(self.risk > 0, self.risk, self.risk.mean())
+        return np.where(self.urgent, URGENT_WEIGHT * risk, self.risk)
 
 
 def read_stock(request: RenewalPlan, feedback: Feedback) -> Stock:
@@ -50,7 +59,8 @@ def read_stock(request: RenewalPlan, feedback: Feedback) -> Stock:
     cost = _costs(request, pipes, cost_field, actions, wanted, feedback)
     _tell_odd_costs(cost[wanted], feedback)
     order = _order(pipes, risk, cost, groups, np.flatnonzero(wanted))
-    return Stock(pipes, risk, cost, groups, actions, wanted, order)
+    urgent = table.flags(request.urgent_field) == 1 if request.urgent_field else np.zeros(len(table), bool)
+    return Stock(pipes, risk, cost, groups, actions, wanted, order, urgent & wanted)
 
 
 def _cost_field(request: RenewalPlan, feedback: Feedback) -> str | None:

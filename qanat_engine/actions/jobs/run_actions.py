@@ -37,11 +37,13 @@ def run(request: Actions, feedback: Feedback) -> Result:
     for text in doubts:
         feedback.doubt(text)
     ranks = competition_ranks(np.where(actions == "inspect", np.nan_to_num(decisions.gain), np.nan), weights)
+    urgent = np.array([*(rule.urgent for rule in rules), False], dtype=int)
     result = Result(
         fields={
             "action": Column(actions, tr("Action"), "text"),
             "act_cost": Column(cost, tr("Cost of the action"), "real"),
             "act_why": Column(decisions.reasons, tr("Reason for the action"), "text"),
+            "act_urgent": Column(urgent[decisions.rule], tr("Urgent (1 yes, 0 no)"), "integer"),
             "film_rank": Column(ranks, tr("Order of inspection (1 is first)"), "integer"),
             "film_gain": Column(decisions.gain, tr("Worth of a survey, in times its cost"), "real"),
             **(trust.fields(len(table)) if earlier or doubts else {}),
@@ -106,7 +108,8 @@ def _costs(pipes: Pipes, actions: np.ndarray, doubts: list[str]) -> np.ndarray:
 
 def _rule_table(rules: list[Rule]) -> ResultTable:
     names = ("action", "when", "why")
-    return ResultTable({name: Column([getattr(rule, name) for rule in rules], kind="text") for name in names})
+    columns = {name: Column([getattr(rule, name) for rule in rules], kind="text") for name in names}
+    return ResultTable({**columns, "urgent": [int(rule.urgent) for rule in rules]})
 
 
 def _cost_table(costs: Costs) -> ResultTable:

@@ -63,6 +63,11 @@ class Network:
         """A year's budget, with room for the rounding of sums."""
         return self.budget * (1 + ROUNDING)
 
+    @property
+    def joins(self) -> bool:
+        """Whether a pipe's place in a plan depends on its neighbours."""
+        return bool(self.graph.nnz and (self.setup or self.least.max() > 0))
+
     @cached_property
     def neighbours(self) -> list[list[int]]:
         others, starts = self.graph.indices.tolist(), self.graph.indptr.tolist()

@@ -13,6 +13,7 @@ from qanat_engine.feedback import examples
 from qanat_engine.reading.table import Table
 from qanat_engine.renewal.programme import Programme, Project
 from qanat_engine.renewal.requests import RenewalPlan
+from qanat_engine.renewal.stock import URGENT_WEIGHT
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, trust_sentence
 
@@ -104,17 +105,19 @@ class Wording:
 
     def method(self) -> list[str]:
         """What the signer should know of how the plan was made."""
-        network, lines = (
-            self.programme.network,
-            [tr("The risk is field “{field}”.", field=self._request.risk_field)],
-        )
-        lines.append(
-            tr(
-                "A project is at least {length:g} m long, and costs {setup} to set up.",
-                length=self.programme.lots.least,
-                setup=self.pipes.money(network.setup),
+        network, request = self.programme.network, self._request
+        lines = [tr("The risk is field “{field}”.", field=request.risk_field)]
+        if request.min_length:
+            lines.append(tr("Each project is at least {length:g} m long.", length=request.min_length))
+        lines.append(tr("Each project costs {setup} to set up.", setup=self.pipes.money(network.setup)))
+        if self.stock.urgent.any():
+            lines.append(
+                tr(
+                    "Urgent pipes come first: the plan, its gain and its gap count their risk "
+                    "{times:,} times.",
+                    times=URGENT_WEIGHT,
+                )
             )
-        )
         lines.append(
             tr(
                 "A renewed pipe is taken to lose all of its risk, and the others to keep theirs. Money left "

@@ -33,7 +33,8 @@ def graded(fair, poor, worst, **more):
 def test_each_kind_of_sewer_gets_its_action_cost_and_reason():
     seen = {"cctv_year": 2026}
     cases = [
-        (graded(0, 0, 1, **seen), "replace", 60_000, "worst grade (100%)"),
+        (graded(0, 0, 1, **seen), "replace", 60_000, "cannot wait"),
+        (graded(0, 0.4, 0.6, cctv_year=2010), "replace", 60_000, "worst grade (60%)"),
         (graded(0, 1, 0, deform=1, **seen), "replace", 60_000, "deformed"),
         (graded(0, 1, 0, str_count=2, **seen), "repair", 5000, "few places (2)"),
         (graded(0, 0.7, 0.3, str_count=9, cctv_year=2015), "line", 20_000, "liner"),
@@ -53,8 +54,9 @@ def test_each_kind_of_sewer_gets_its_action_cost_and_reason():
     result = act(rows)
     assert (result.columns["action"], result.columns["act_cost"]) == (list(actions), list(costs))
     assert [part for part, why in zip(reasons, result.columns["act_why"]) if part not in why] == []
+    assert result.columns["act_urgent"] == [1] + [0] * (len(rows) - 1)
     assert result.values == {
-        "WORK_COST": 170_000,
+        "WORK_COST": 230_000,
         "SURVEY_COST": 1500,
         "CLEAN_COST": 1000,
         "TRUST": "untested",

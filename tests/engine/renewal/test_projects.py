@@ -155,6 +155,18 @@ def test_only_the_actions_that_renew_are_planned():
     assert not result.feedback.warnings
 
 
+def test_urgent_pipes_go_before_better_buys_and_any_left_out_are_counted():
+    columns = {"risk": [9, 9, 1, 2, 8], "cost": [5, 5, 10, 10, 10], "act_urgent": [0, 0, 1, 1, None]}
+    options = {"lines": street(*[100] * 5), "budget": 10}
+    result = plan(columns, years=3, urgent_field="act_urgent", **options)
+    assert (result.columns["plan_year"], result.values["RISK_WITH"]) == ([3, 3, 2, 1, None], 8)
+    assert not result.feedback.doubts
+    assert plan(columns, urgent_field="act_urgent", **options).feedback.doubts == [
+        "1 urgent pipes, costing 10, do not fit in the plan."
+    ]
+    assert plan(columns, **options).feedback.doubts[0].startswith("2 pipes that cannot wait")
+
+
 def test_costs_come_from_the_field_then_the_table():
     costs = {"action": ["replace"] * 2, "diameter": [150, 300], "cost": [2, 5]}
     columns = {"risk": [1, 1, 1], "cost": [7, None, None], "PIPE_SIZE": [100, 150, 200]}

@@ -39,7 +39,7 @@ def test_from_cctv_records_to_a_work_list(town, tmp_path):
     spent = spending(path, "act_cost", 2000)
     assert set(spent) == {2030, 2031} and all(80_000 < cost <= 100_000 for cost in spent.values())
     planned = {action for action, year in zip(column(path, "action"), column(path, "cal_year")) if year}
-    assert planned and planned <= {"repair", "line", "replace"}
+    assert "replace" in planned and planned <= {"repair", "line", "replace"}
     assert min(column(film, "film_rank")) == 1 and set(column(film, "action")) == {"inspect"}
     assert "Qanat's examples, in US dollars" in workbook_text(book)
 
