@@ -128,7 +128,7 @@ def read_costs(table: Table | None, network: Network, feedback: Feedback) -> Cos
     """The user's table, or with None the built-in one. The two are never mixed: their currencies differ."""
     built_in = table is None
     if table is None:
-        table = shipped_table("costs")
+        table = _example_table()
         feedback.doubt(example_costs_doubt())
     action_field, cost_field = table.require("action", "اقدام"), table.require("cost", "price", "هزینه")
     words, prices = table.texts(action_field), table.numbers(cost_field)
@@ -186,11 +186,11 @@ def rows_for(table: Table, network: Network) -> np.ndarray:
     return np.array([not word or _NETWORKS[fold(word)] == network for word in words], dtype=bool)
 
 
-def shipped_table(name: str) -> Table:
-    """A model-labelled table of the `tables` folder."""
-    with (Path(__file__).parent / "tables" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+def _example_table() -> Table:
+    """Model-labelled: written by an AI model, and reviewed by no engineer."""
+    with (Path(__file__).parent / "tables" / "costs.csv").open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
-    return Table(name, {field: [row[index] or None for row in rows] for index, field in enumerate(header)})
+    return Table("costs", {field: [row[index] or None for row in rows] for index, field in enumerate(header)})
 
 
 def _limits(table: Table, field: str | None, unit: str) -> np.ndarray:
