@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -195,7 +196,7 @@ def with_model_factors(mains: Mains, pipes: Table, inputs: list[Input]) -> Mains
             factors[item.name] = _read_factor(pipes, name, numeric=True)
             _warn_of_outliers(pipes, item, factors[item.name])
         else:
-            factors[item.name] = _respell(pipes, item, _read_factor(pipes, name, numeric=False))
+            factors[item.name] = _respell(pipes, item, _read_factor(pipes, name, False, item.categories))
     return replace(mains, factors=factors)
 
 
@@ -214,9 +215,10 @@ def find_saved_field(pipes: Table, name: str | None) -> str | None:
     return found
 
 
-def _read_factor(pipes: Table, name: str, numeric: bool) -> np.ndarray:
+def _read_factor(pipes: Table, name: str, numeric: bool, learnt: Sequence[str] = ()) -> np.ndarray:
+    """A stand-in that a saved model has `learnt` as a class stays one, so the model keeps its numbers."""
     read = pipes.years if pipes.is_date(name) else pipes.numbers
-    values = read(name) if numeric else pipes.categories(name)
+    values = read(name) if numeric else pipes.categories(name, keep=learnt)
     if numeric and _DIAMETER_NAME.search(fold(name)) and (values > 1).any():
         values = np.where(values > 0, values, np.nan)  # A diameter of 0 stands for "unknown".
     missing = int(np.isnan(values).sum()) if numeric else Counter(values)[None]

@@ -1,6 +1,7 @@
 """The imported layers in the next analyses, from Python and with no field chosen."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from scipy.stats import spearmanr
@@ -10,6 +11,7 @@ from qanat_engine.errors import InputError
 from qanat_engine.town.jobs.run_sampledata import generate
 from tests.support import survey_files
 from tests.support.real_data import real_data
+from tests.support.sewer_town import FACTORS
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +40,13 @@ def test_the_towns_file_holds_the_town(town, survey):
 def test_the_towns_file_is_ranked_by_its_true_condition(town, survey):
     ranked = api.sewerrisk(survey.frame, observations=survey.tables["observations"], draws=10)
     assert any("gave these fields" in text for text in ranked.assumptions)
-    by_model, by_age = (
-        spearmanr(score, town["true_grade"]).statistic for score in (ranked.frame.pof_now, -ranked.frame.laid)
-    )
-    assert by_model > by_age + 0.1
+    # The town's own layers give the same ranking, but for lined pipes: the format has no year of lining.
+    own = {f"{name}_field": name for name in ("code", "severity", "lined", "length")} | FACTORS
+    own |= {"id_field": "pipe_id", "obs_id_field": "pipe_id", "obs_date_field": "date"}
+    frames = {name: pd.DataFrame(town[name].columns) for name in ("sewers", "observations")}
+    direct = api.sewerrisk(frames["sewers"], observations=frames["observations"], draws=10, **own).frame
+    unlined = survey.frame.lining.isna()
+    assert spearmanr(ranked.frame.risk[unlined], direct.risk[unlined]).statistic > 0.95
     assert np.mean(town["true_grade"][ranked.frame.risk_rank <= 20] >= 4) >= 0.9
 
 
