@@ -127,4 +127,10 @@ def _find_fields(pipes: Table, trained: MainFields, given: MainFields) -> MainFi
             )
         )
     unit = given.length_unit if given.length else trained.length_unit
+    if unit == "model":
+        # Another field than the model's says nothing of its unit.
+        is_models = trained.length and pipes.find(trained.length, trained.length[:10]) == pipes.find(
+            given.length or ""
+        )
+        unit = trained.length_unit if is_models else "m"
     return replace(trained, **found, length_unit=unit)  # type: ignore[arg-type]

@@ -281,6 +281,12 @@ class ApplyBreakRate(Inventory, BreakLog, Request):
     input: p.Layer = p.layer(msg("Mains"), geometry="wanted", whole=True)
     model: p.File = p.file(msg("Break-rate model"), "json")
     horizon: int | None = p.integer(msg("Years to forecast (else the model's)"), None, 1, 50, optional=True)
+    length_unit: p.Choice[str] = p.choice(
+        msg("Unit of the length"),
+        {"m": msg("metres"), "ft": msg("feet"), "model": msg("as in the model")},
+        2,
+        advanced=True,
+    )
     streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Mains with break rates"))
     report: p.Output = p.report()

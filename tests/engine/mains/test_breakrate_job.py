@@ -83,6 +83,15 @@ def test_a_saved_model_repeats_its_forecast_on_any_selection(method, tmp_path):
     assert not warnings
 
 
+def test_a_saved_model_remembers_its_unit_of_length(tmp_path):
+    result, _ = train(fields={"length_unit": "ft"}, save_model=True)
+    (tmp_path / "model.json").write_text(result.files["MODEL"], encoding="utf-8")
+    expected = result.fields["exp_breaks"].values
+    for fields in ({}, {"length": "metres"}):
+        applied, _ = apply(tmp_path / "model.json", fields=fields)
+        assert applied.fields["exp_breaks"].values == pytest.approx(expected)
+
+
 def test_a_relaid_main_or_a_stranger_does_not_inherit_a_history(model):
     path, trained = model
     worst = int(trained.argmax())
