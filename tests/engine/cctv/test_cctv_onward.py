@@ -75,3 +75,8 @@ def test_files_in_two_systems_meet_in_one_frame(tmp_path):
         (tmp_path / f"{number}.xml").write_text(text, "utf-8")
     pipes = api.importcctv(tmp_path).frame
     assert pipes.total_bounds == pytest.approx([500_000, 5_700_000, 500_040, 5_700_130], abs=0.01)
+
+
+def test_the_towns_file_builds_a_model_with_nothing_to_repair(survey):
+    built = api.buildswmm(survey.frame, manholes=survey.tables["manholes"])
+    assert (built.values["CONDUITS"], built.values["PROBLEM_COUNT"]) == (400, 0)
