@@ -97,7 +97,7 @@ def cores(folder: Path) -> None:
     with open_simulator(network, blockage, Computing(1, store=folder), Feedback()) as simulator:
         baseline, runnable = simulator.baseline, simulator.runner.runnable
     outlets = Drainage(network, baseline).zone_outlets(20)
-    scenarios = [tuple(outlets[i] for i in found) for n in range(1, 20) for found in draw(20, n, 1, rng)]
+    scenarios = [tuple(outlets[i] for i in found) for n in range(1, 20) for found in draw(20, n, 2, rng)]
 
     def timed(count: int) -> float:
         runner = Runner(network, runnable, baseline, blockage, RunStore(None, "", Feedback()))
