@@ -39,6 +39,8 @@ def measure_name(measure: str) -> str:
 
 def circumstances(simulator: Simulator) -> str:
     hours, weather = simulator.blockage.blocked_seconds / 3600, simulator.runner.runnable.weather
+    if math.isnan(weather.rain_mm):
+        return ""
     if simulator.blockage.rain:
         return tr(
             "Each failure lasts {hours:.3g} hours, with {depth:.1f} mm of rain.",

@@ -38,17 +38,16 @@ def for_dynamic_wave(network: Network, feedback: Feedback) -> Network:
             lines[row.line - 1] = join_tokens(*row.tokens[:2], name, *row.tokens[3:])
             lines += ["[OUTFALLS]", join_tokens(name, *node.tokens[1:])]
             twins[name] = end
-    dead_ends = [
-        network.nodes[n] for n in arrived if n not in leaving and network.nodes[n].section == "JUNCTIONS"
-    ]
-    for node in dead_ends:
-        lines += _outlet_for(model, node)
+    dead_ends = [n for n in arrived if n not in leaving and network.nodes[n].section == "JUNCTIONS"]
+    for end in dead_ends:
+        twins[name := f"qanat_end_{end}"] = end
+        lines += _outlet_for(model, network.nodes[end], name)
     if dead_ends:
         feedback.assume(
             tr(
                 "Under the model's own routing, water leaves at a junction with no outgoing link. These were "
                 "given a free outfall: {ids}.",
-                ids=examples(row.name for row in dead_ends),
+                ids=examples(network.node_ids[end] for end in dead_ends),
             )
         )
     fitted = Network(Model("\n".join(lines), model.path))
@@ -56,9 +55,8 @@ def for_dynamic_wave(network: Network, feedback: Feedback) -> Network:
     return fitted
 
 
-def _outlet_for(model: Model, node: Row) -> list[str]:
+def _outlet_for(model: Model, node: Row, name: str) -> list[str]:
     """A dummy link passes on whatever arrives."""
-    name = f"qanat_end_{node.line}"
     return [
         "[OUTFALLS]",
         join_tokens(name, model.number(node, 1) - 1, "FREE"),

@@ -44,7 +44,7 @@ class ExternalFiles:
         rows = self._series[name]
         lines = [row.tokens[1:] for row in rows]
         if rows and rows[0] in self._taken:
-            text = self._taken[rows[0]].decode("latin-1")
+            text = self._taken[rows[0]].decode("latin-1").replace(",", " ")
             lines = [split_tokens(line)[:3] for line in text.splitlines()]
         try:
             return read_series(lines, model_period(self._model)[0])

@@ -36,7 +36,7 @@ class Network:
         self.conduits = [link for link, row in enumerate(self.links) if row.section == "CONDUITS"]
         self.pumps = [link for link, row in enumerate(self.links) if row.section == "PUMPS"]
         self.outfalls = [node for node, row in enumerate(self.nodes) if row.section == "OUTFALLS"]
-        self.outfall_twins: dict[int, int] = {}  # an added outfall, to the one that it stands in for
+        self.outfall_twins: dict[int, int] = {}  # an added outfall, to the user's node that it stands for
         self.sections = {row.word(0): row for row in model.rows("XSECTIONS")}
         self.links_at: list[list[int]] = [[] for _ in self.nodes]
         for link, ends in enumerate(self.ends):

@@ -15,6 +15,7 @@ from qanat_engine.resilience.swmm.files import ExternalFiles
 from qanat_engine.resilience.swmm.inp import Model
 from qanat_engine.resilience.swmm.rain import Rain, read_rain, wetted_areas
 from qanat_engine.resilience.swmm.rules import read_rules
+from qanat_engine.resilience.swmm.session import SwmmFailure
 from qanat_engine.translation import tr
 
 _HOUR, _DAY = datetime.timedelta(hours=1), datetime.timedelta(days=1)
@@ -40,7 +41,7 @@ def arrange_weather(model: Model, blockage: Blockage, files: ExternalFiles, feed
     if not blockage.rain:
         return Weather(start, window, ["IGNORE_RAINFALL YES", "IGNORE_RDII YES", "IGNORE_SNOWMELT YES"])
     if not blockage.wettest and not blockage.storm_mm:
-        return _as_modelled(model, read_rain(model, files), window, span, files)
+        return _as_modelled(model, window, span, files)
     if not wetted_areas(model):
         raise InputError(
             tr(
@@ -71,7 +72,7 @@ def arrange_weather(model: Model, blockage: Blockage, files: ExternalFiles, feed
 
 
 def _as_modelled(
-    model: Model, rain: Rain, window: datetime.datetime, span: datetime.timedelta, files: ExternalFiles
+    model: Model, window: datetime.datetime, span: datetime.timedelta, files: ExternalFiles
 ) -> Weather:
     start, end = model_period(model)
     if model.option("IGNORE_RAINFALL") == "YES":
@@ -80,6 +81,11 @@ def _as_modelled(
             "choose the wettest hours as the weather."
         )
         return Weather(start, window, missed=missed)
+    try:
+        rain = read_rain(model, files)
+    except (InputError, SwmmFailure):
+        # The rain is only read here to give advice. If it is really faulty, SWMM will say where.
+        return Weather(start, window, rain_mm=np.nan)
     wettest, missed = rain.wettest(round(span.total_seconds()), start, max(end, window + span)), ""
     # Rain of the hour before is still running off.
     if rain.depth(window - _HOUR, window + span) < 0.25 * rain.depth(wettest, wettest + span):
