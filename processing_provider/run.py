@@ -50,10 +50,22 @@ class Run(Values):
         self._sources: dict[str, Source] = {}
         self._warnings: list[str] = []
         self._assumptions: list[str] = []
+        self._written_ids: set[int] | None = None
         self._stage = ""
 
     def __enter__(self) -> Run:
         check_destinations(self, self._inputs)
+        given = self._inputs.get("INPUT")
+        if self.algorithm.REQUEST.WHOLE_INPUT and given and given.layer:
+            self._written_ids = given.layer.read_beyond_selection()
+        if self._written_ids is not None:
+            self._assume(
+                tr(
+                    "The whole layer was analysed, and its {count} selected features were written. Ranks, "
+                    "totals and the report are the whole layer's. To analyse a part alone, filter the layer.",
+                    count=len(self._written_ids),
+                )
+            )
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -156,7 +168,7 @@ class Run(Values):
         self, result: EngineResult, style: Style | None = None, source: str = "INPUT", output: str = "OUTPUT"
     ) -> None:
         """Write the input's features with the result's fields added."""
-        layer = content.with_result_fields(self.source(source), result.fields)
+        layer = content.with_result_fields(self.source(source), result.fields, self._written_ids)
         if replaced := content.replaced_names(self.source(source), result.fields):
             self.feedback.pushInfo(
                 tr("These fields are replaced in the result: {fields}.", fields=", ".join(replaced))

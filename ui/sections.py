@@ -160,8 +160,11 @@ def _slim(widget: QWidget, parameter: Any) -> None:
         for iterate in (tool for tool in widget.findChildren(QToolButton) if tool.isCheckable()):
             iterate.hide()  # It would analyse each feature alone, and the layer's name needs the room.
         for selected_only in widget.findChildren(QCheckBox):
-            selected_only.setVisible(selected_only.isEnabled())
-            selected_only.installEventFilter(_ShownWhenEnabled(selected_only))
+            # A model's first step would hand on the selection alone, and the next would learn from that.
+            offered = hasattr(parameter.algorithm(), "REQUEST")
+            selected_only.setVisible(offered and selected_only.isEnabled())
+            if offered:
+                selected_only.installEventFilter(_ShownWhenEnabled(selected_only))
 
 
 class _ShownWhenEnabled(QObject):

@@ -60,6 +60,15 @@ class Snapshot:
             self._skips = value.geometryCheck == _CHECKS.GeometrySkipInvalid
             self._stops = value.geometryCheck == _CHECKS.GeometryAbortOnInvalid
 
+    def read_beyond_selection(self) -> set[int] | None:
+        """From now on it gives the unselected features too. Returns the selection, if it was limited to one."""
+        if not self._only_selected:
+            return None
+        self._only_selected = False
+        if self._request.filterType() == QgsFeatureRequest().setFilterFids([]).filterType():
+            self._request = QgsFeatureRequest()
+        return set(self.selected_ids)
+
     def fields(self) -> Any:
         return self._fields
 

@@ -67,8 +67,8 @@ def replaced_names(source: Source, columns: Columns) -> list[str]:
     return [name for name in source.fields.names() if name.strip().casefold() in new_names]
 
 
-def with_result_fields(source: Source, columns: Columns) -> LayerContent:
-    """The source's features with the columns added, each replacing any field of the same name."""
+def with_result_fields(source: Source, columns: Columns, only: set[int] | None = None) -> LayerContent:
+    """The source's features, or `only` these, with the columns added in place of any of the same name."""
     replaced = replaced_names(source, columns)
     kept = [index for index, field in enumerate(source.fields) if field.name() not in replaced]
     old_fields = [source.fields.at(index) for index in kept]
@@ -86,6 +86,8 @@ def with_result_fields(source: Source, columns: Columns) -> LayerContent:
 
     def features() -> Iterator[QgsFeature]:
         for original, added in zip(source.features, _rows(columns)):
+            if only is not None and original.id() not in only:
+                continue
             cells = original.attributes()
             for index in nested:
                 cells[index] = _as_json(cells[index])

@@ -251,7 +251,7 @@ class BreakRate(Inventory, BreakLog, Request):
     seed: int = p.seed()
     streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Mains with break rates"))
-    model: p.Output = p.output_file(msg("Break-rate model"), "json", by_default=False, optional=True)
+    model: p.Output = p.output_file(msg("Break-rate model"), "json", optional=True)
     report: p.Output = p.report()
     # Settings of the genetic search that no dialog shows.
     tuning: Mapping[str, int] | None = None

@@ -1,7 +1,13 @@
+import re
+import zipfile
+
 import pytest
 from qanat.ui.results.panel import ResultsPanel
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 from qgis.gui import QgsHighlight, QgsMapCanvas
+from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtGui import QDesktopServices, QFocusEvent
+from support import qgis_app
 from support.desktop import wait_until
 from support.qgis_app import memory_layer, open_layer
 
@@ -108,3 +114,54 @@ def test_a_sewer_is_explained_by_its_reason_factors_and_parts(project, panel, se
     assert {"Schools", "Depth", "Road above"} <= set(parts[::3])
     values = [float(text) for text in parts[1::3]]
     assert values == sorted(values, reverse=True) and sum(values) == pytest.approx(worst["cof"], abs=0.003)
+
+
+def test_focus_from_a_closing_dialog_does_not_move_the_map(panel, mains, canvas):
+    extent = canvas.extent()
+    QgsApplication.sendEvent(panel.table, QFocusEvent(QEvent.Type.FocusIn, Qt.FocusReason.OtherFocusReason))
+    assert panel.table.currentIndex().row() == 0
+    assert canvas.extent() == extent and not highlights(canvas)
+
+
+@pytest.fixture
+def doubtful(project, panel):
+    columns = {"main_id": ["W1", "=1+1"], "rate": [0.1, 0.9], "exp_breaks": [0.2, 0.4], "pof": [0.2, 0.3]}
+    columns |= {"past_brks": [0.0, 3.0], "last_brk": [None, 2021]}
+    columns |= {"trust": ["weak"] * 2, "doubts": ["A third of the breaks were dropped."] * 2}
+    layer = project.addMapLayer(memory_layer(columns, name="mains"))
+    panel.show_layer(layer)
+    return layer
+
+
+def test_it_leads_with_the_verdict_and_the_past_breaks(panel, doubtful):
+    assert panel.heading.text().startswith("The figures rest on a weak model")
+    assert panel.heading.text().endswith("A third of the breaks were dropped.")
+    said = []
+    for row in (0, 1):
+        panel.table.selectRow(row)
+        said.append(panel.why.toPlainText().splitlines()[1])
+    assert said == ["Breaks on record: 3, the last in 2021.", "No break is on record."]
+
+
+def test_the_excel_button_saves_the_list_in_order_under_its_verdict(panel, doubtful, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()))
+    run = panel.heading.save_workbook(tmp_path / "list.xlsx")
+    wait_until(lambda: run not in run.running)
+    assert opened == [str(tmp_path / "list.xlsx")], run.error()
+    with zipfile.ZipFile(opened[0]) as book:
+        texts = re.findall("<t[^>]*>(.*?)</t>", book.read("xl/sharedStrings.xml").decode())
+        assert "<f>" not in book.read("xl/worksheets/sheet1.xml").decode()
+    assert texts.index("A third of the breaks were dropped.") < texts.index("=1+1") < texts.index("W1")
+
+
+def test_the_report_button_opens_the_runs_own_report(project, panel, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()))
+    pipes, report = memory_layer({"p": [0.5], "c": [0.2]}), tmp_path / "risk.html"
+    result = qgis_app.run("risk", INPUT=pipes, POF_FIELD="p", COF_FIELD="c", REPORT=report)
+    panel.show_layer(project.addMapLayer(result["OUTPUT"]))
+    panel.heading.buttons[0].click()
+    report.unlink()
+    panel.heading.buttons[0].click()
+    assert opened == [str(report)] and "no longer" in panel.heading.text()
