@@ -88,13 +88,12 @@ class QanatAlgorithmDialog(StockDialog):
 
     def _guess_files(self, layer: Any) -> None:
         for parameter in self.algorithm().parameterDefinitions():
-            is_file = parameter.type() in ("file", "multilayer") and not guessing.is_advanced(parameter)
-            if not is_file:
+            if parameter.type() != "file" or guessing.is_advanced(parameter):
                 continue
             name, path = parameter.name(), guessing.likely_file(parameter, layer)
             shown = self.wrapper(name).parameterValue()
             if (path or shown) and (not shown or shown == self._files.get(name)):
-                self._guess(name, [path] if parameter.type() == "multilayer" else path)
+                self._guess(name, path)
                 self._files[name] = self.wrapper(name).parameterValue()
 
     def _layer_changed(self, name: str) -> None:

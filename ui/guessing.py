@@ -75,7 +75,7 @@ def likely_layer(algorithm: Any, parameter: Any, active: Any) -> QgsVectorLayer 
 
 def likely_file(parameter: Any, layer: QgsVectorLayer | None) -> str:
     """The model that made the input `layer`, or the one file of its kind in the project's folder."""
-    patterns = parameter.fileFilter() if parameter.type() == "file" else ""
+    patterns = parameter.fileFilter()
     if parameter.name() == "MODEL" and "*.json" in patterns:
         made_with = layer.metadata().keywords(provenance.FORECAST) if layer is not None else []
         return next((path for path in made_with if Path(path).is_file()), "")
@@ -83,8 +83,8 @@ def likely_file(parameter: Any, layer: QgsVectorLayer | None) -> str:
     if home and parameter.name() == "MODEL" and "*.inp" in patterns:
         section = b"[CONDUITS]" if "SWMM" in parameter.description() else b"[PIPES]"
         found = [path for path in Path(home).glob("*.inp") if _holds(path, section)]
-    elif home and parameter.name() == "FILES":
-        found = [path for pattern in ("*cctv*.xml", "*.ribx", "*.rib") for path in Path(home).glob(pattern)]
+    elif home and parameter.name() == "FOLDER":  # QGIS 3.22 cannot preselect a list of files.
+        found = [Path(home)] * any(next(Path(home).glob(name), None) for name in ("*cctv*.xml", "*.ribx"))
     return str(found[0]) if len(found) == 1 else ""
 
 

@@ -27,6 +27,7 @@ from .guessing import is_advanced, is_optional
 
 Groups = dict[str, list[Any]]
 _LABEL_LETTERS, _ONE_COLUMN_ROWS, _HELP_PIXELS = 27, 8, 260
+_SHORT_MODEL_STEPS = 3
 
 
 def regroup(dialog: Any) -> None:
@@ -55,7 +56,11 @@ def regroup(dialog: Any) -> None:
 
 
 def _is_rare(parameter: Any) -> bool:
-    return is_advanced(parameter) or (parameter.isDestination() and not parameter.createByDefault())
+    if not parameter.isDestination():
+        return is_advanced(parameter)
+    # A long model's layers and reports open by themselves. Its work list is what a user wants to place.
+    of_long_model = len(getattr(parameter.algorithm(), "childAlgorithms", dict)()) > _SHORT_MODEL_STEPS
+    return not parameter.createByDefault() or (of_long_model and parameter.defaultFileExtension() != "xlsx")
 
 
 def _layer_of(parameter: Any) -> str:

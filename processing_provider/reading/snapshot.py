@@ -61,7 +61,7 @@ class Snapshot:
             self._stops = value.geometryCheck == _CHECKS.GeometryAbortOnInvalid
 
     def read_beyond_selection(self) -> set[int] | None:
-        """From now on it gives the unselected features too. Returns the selection, if it was limited to one."""
+        """Give the unselected features too. Returns the selection, if it was limited to one."""
         if not self._only_selected:
             return None
         self._only_selected = False

@@ -93,9 +93,11 @@ class ClassMap:
             _draw(axes, self.geometries[drawn & (classes == number)], 2.2 * width * thinning, style)
             handles.append(Line2D([], [], color=colour, linewidth=2.5 * width + 1, label=label))
         _mark(axes, self.geometries, self.marks)
-        axes.set_aspect("equal")
+        # A network on one straight line would otherwise get axes of no height or width.
+        margin = 0.05 * max(east - west, north - south, 1)
+        axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect="equal")
         axes.set_axis_off()
-        _scale_bar(axes, west, south - 0.04 * (north - south + 1), max(east - west, 1))
+        _scale_bar(axes, west, south - 0.8 * margin, max(east - west, 1))
         figure.legend(handles=handles[::-1], loc="outside right upper")
         return figure
 

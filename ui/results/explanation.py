@@ -70,7 +70,7 @@ class Explainer:
         if self._ranking.key == "risk_rank" and len(bounds) == 2:
             notes.append(
                 tr(
-                    "With other inspections and weights it could rank from {best} to {worst}.",
+                    "With a new survey and other weights it could rank from {best} to {worst}.",
                     best=bounds[0],
                     worst=bounds[1],
                 )

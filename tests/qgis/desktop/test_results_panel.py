@@ -106,8 +106,9 @@ def test_a_sewer_is_explained_by_its_reason_factors_and_parts(project, panel, se
     lines = [line for line in panel.why.toPlainText().splitlines() if line.strip()]
 
     assert worst["risk"] == max(feature["risk"] for feature in layer.getFeatures())
-    assert lines[:2] == [f"{worst['pipe_id']}: rank 1 of 300", f"Main reason: {worst['reason']}"]
-    assert f"from {worst['rank_lo']} to {worst['rank_hi']}" in lines[2]
+    assert lines[:2] == [f"{worst['pipe_id']}: rank 1 of 300", f"Camera: filmed {worst['cctv_seen']}."]
+    assert lines[2] == f"Main reason: {worst['reason']}"
+    assert f"from {worst['rank_lo']} to {worst['rank_hi']}" in lines[3]
     mean_year = sum(feature["laid"] for feature in layer.getFeatures()) / 300
     assert lines[lines.index("Year laid") :][1:3] == [str(worst["laid"]), f"{mean_year:.0f}"]
     parts = lines[lines.index("Parts of its consequence") + 3 : lines.index("Results")]
