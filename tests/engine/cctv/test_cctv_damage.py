@@ -6,11 +6,11 @@ import re
 
 import pytest
 from importing import imported, write
+from support import survey_files as files
+from support.survey_files import FORMATS
 
 from qanat_engine.cctv import collector, text_file
 from qanat_engine.errors import InputError, LimitError, QanatError
-from tests.support import survey_files as files
-from tests.support.survey_files import FORMATS
 
 
 @pytest.fixture

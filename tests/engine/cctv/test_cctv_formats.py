@@ -4,10 +4,10 @@ import codecs
 
 import pytest
 from importing import imported, write
+from support import survey_files as files
+from support.survey_files import DUTCH, FORMATS, GERMAN, sufrib_line
 
 from qanat_engine.errors import InputError
-from tests.support import survey_files as files
-from tests.support.survey_files import DUTCH, FORMATS, GERMAN, sufrib_line
 
 
 @pytest.fixture

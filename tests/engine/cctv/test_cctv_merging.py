@@ -2,11 +2,11 @@
 
 import pytest
 from importing import imported, write
+from support import survey_files as files
+from support.survey_files import isybau_assets, isybau_document, isybau_inspection
 
 from qanat_engine.errors import InputError
 from qanat_engine.reading.table import Table
-from tests.support import survey_files as files
-from tests.support.survey_files import isybau_assets, isybau_document, isybau_inspection
 
 WHOLE = ((0, "BCD"), (40, "BCE"))
 

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 import shapely
 from scipy.stats import spearmanr
+from support import survey_files
+from support.real_data import real_data
+from support.sewer_town import FACTORS
 
 from qanat_engine import api
 from qanat_engine.errors import InputError
 from qanat_engine.town.jobs.run_sampledata import generate
-from tests.support import survey_files
-from tests.support.real_data import real_data
-from tests.support.sewer_town import FACTORS
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,7 @@ import pandas as pd
 import pyogrio
 import pytest
 from importing import imported
-
-from tests.support.real_data import real_data
+from support.real_data import real_data
 
 
 @pytest.mark.parametrize(
