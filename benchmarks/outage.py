@@ -1,4 +1,4 @@
-"""`outage` on real models: scripts/python engine benchmarks/outage.py accuracy|cores|wntr [PYTHON]
+"""`outage` on real models: scripts/python engine benchmarks/outage.py accuracy [NAME...]|cores|wntr [PYTHON]
 
 `wntr` compares with a loop over WNTR's EpanetSimulator, run by PYTHON, which must have wntr and six. Without
 one, they are installed in a temporary environment.
@@ -45,23 +45,25 @@ def timed(name: str, **settings: Any) -> tuple[api.Outcome, float]:
     return outcome, time.perf_counter() - started
 
 
-def accuracy() -> None:
-    for name in ("Net3", "ky24_v", "ky8_v"):
-        outcome, _ = timed(name)
-        pipes, closures = reference(name, "segments"), reference(name, "closures").set_index("segment")
-        equal = (
-            outcome.frame.set_index("epanet_id")["segment"][pipes["pipe"]].tolist()
-            == pipes["segment"].tolist()
-        )
-        ours, expected = outcome.tables["SEGMENTS"].set_index("segment"), closures["unserved_less_intact_m3"]
-        gaps = (ours["unserved"] - expected).abs() / outcome.values["DEMAND"]
-        worst = expected.nlargest(4).index
-        print(
-            f"{name}: {len(ours)} segments, equal: {equal}; {outcome.values['UNBALANCED']} unbalanced; "
-            f"largest gap {gaps.max():.3%} of the demand, {gaps.drop(worst).max():.3%} without the four "
-            f"worst, which rank {ours['out_rank'][worst].tolist()}",
-            flush=True,
-        )
+def compare(name: str, outcome: api.Outcome) -> None:
+    pipes, closures = reference(name, "segments"), reference(name, "closures").set_index("segment")
+    equal = (
+        outcome.frame.set_index("epanet_id")["segment"][pipes["pipe"]].tolist() == pipes["segment"].tolist()
+    )
+    ours, expected = outcome.tables["SEGMENTS"].set_index("segment"), closures["unserved_less_intact_m3"]
+    gaps = (ours["unserved"] - expected).abs() / outcome.values["DEMAND"]
+    worst = expected.nlargest(4).index
+    print(
+        f"{name}: {len(ours)} segments, equal: {equal}; {outcome.values['UNBALANCED']} unbalanced; "
+        f"largest gap {gaps.max():.3%} of the demand, {gaps.drop(worst).max():.3%} without the four "
+        f"worst, which rank {ours['out_rank'][worst].tolist()}",
+        flush=True,
+    )
+
+
+def accuracy(*names: str) -> None:
+    for name in names or ("Net3", "ky24_v", "ky8_v"):
+        compare(name, timed(name)[0])
 
 
 def cores() -> None:
@@ -69,6 +71,7 @@ def cores() -> None:
     count, same = one.values["SEGMENT_COUNT"], one.frame["unserved"].equals(two.frame["unserved"])
     print(f"{count} closures: {alone:.1f} s on one core ({alone / count:.3f} s each), {shared:.1f} s on two")
     print(f"{alone / shared:.2f} times as fast; the same results: {same}")
+    compare("ky8_v", two)
 
 
 def wntr(python: str = "") -> None:

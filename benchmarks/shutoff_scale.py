@@ -37,7 +37,7 @@ def in_engine(layers: dict[str, ResultTable]) -> float:
         tables = {name: Table(name, t.columns, geometries=t.geometries) for name, t in layers.items()}
         ShutOff(**tables, **FIELDS).run(Feedback())  # type: ignore[arg-type]
 
-    return best_seconds(work, 2)
+    return best_seconds(work, 1)
 
 
 def in_qgis(layers: dict[str, ResultTable]) -> float:
