@@ -26,8 +26,13 @@ def ranked(town: dict[str, Any], **options: Any) -> pd.DataFrame:
         "installed_field": "laid",
         "obs_date_field": "date",
     }
-    arguments = {"input": layers.pop("sewers"), "id_field": "pipe_id", "obs_id_field": "pipe_id"}
-    result = SewerRisk(**arguments | layers | fields | options, year=2026, draws=10).run(Feedback())
+    arguments: dict[str, Any] = {
+        "input": layers.pop("sewers"),
+        "id_field": "pipe_id",
+        "obs_id_field": "pipe_id",
+    }
+    arguments.update(**layers, **fields, **options)
+    result = SewerRisk(**arguments, year=2026, draws=10).run(Feedback())
     return pd.DataFrame({name: column.values for name, column in result.fields.items()})
 
 

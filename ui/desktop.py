@@ -47,7 +47,7 @@ class Desktop:
             self._notice = tell(iface.messageBar(), state_sentence(), opener)
             # Set-up can also be done from an analysis, the toolbox or another QGIS.
             watch = QTimer(self._notice)
-            watch.timeout.connect(lambda: engine_is_ready() and self._remove_notice())
+            watch.timeout.connect(lambda: self._remove_notice() if engine_is_ready() else None)
             watch.start(500)
 
     def remove(self) -> None:

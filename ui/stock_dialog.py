@@ -17,7 +17,7 @@ except ImportError:
 
 class StockDialog(_Base):
     def open_window(self) -> None:
-        getattr(self, "showWidget", self.show)()
+        self.showWidget() if hasattr(self, "showWidget") else self.show()
 
     def wrapper(self, name: str) -> Any:
         """A parameter's widget. Newer panels are written in C++, and have no dictionary of them."""

@@ -68,7 +68,7 @@ def installed_elsewhere(root: Path = Path("/")) -> list[Path]:
 
 def registered() -> list[Path]:
     """Those that Windows's registry lists, wherever they were installed (PEP 514)."""
-    found = []
+    found: list[Path] = []
     if sys.platform == "win32":
         import winreg
 

@@ -24,4 +24,4 @@ def prepare() -> None:
         with open(path, "rb") as file:
             # Importing these would end the process. Now it raises an error, which can be explained.
             fatal = [problem["module"] for problem in json.load(file) if problem["fatal"]]
-        sys.modules.update(dict.fromkeys(fatal))  # type: ignore[arg-type]
+        sys.modules.update(dict.fromkeys(fatal))

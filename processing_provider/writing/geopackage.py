@@ -89,7 +89,9 @@ class _Merge:
     def replacing(self, tables: list[str]) -> Iterator[None]:
         for name, value in _SETTINGS.items():
             gdal.SetThreadLocalConfigOption(name, value)
-        gdal.PushErrorHandler(lambda level, _, text: level >= gdal.CE_Failure and self._failures.append(text))
+        gdal.PushErrorHandler(
+            lambda level, _, text: self._failures.extend([text] * (level >= gdal.CE_Failure))
+        )
         try:
             self._create_if_new()
             self._source = gdal.OpenEx(str(self._staged), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)

@@ -78,7 +78,8 @@ def _run(kind: type[Request], given: dict[str, Any]) -> Outcome:
         feedback = Feedback(draw)
         feedback.assumptions += notes
         frames = Frames(request, feedback)
-        result = replace(request, **frames.tables()).run(feedback)
+        tables: dict[str, Any] = frames.tables()
+        result = replace(request, **tables).run(feedback)
     return collect(request, result, frames, feedback, given)
 
 

@@ -83,7 +83,8 @@ def fit_ageing(training: Training) -> Ageing:
     # Each material was laid in its own decades, so its level must be fitted together with the slope.
     material = material_column(training.inputs)
     texts = [index for index, item in enumerate(training.inputs) if item.categories]
-    for column in (texts or [None]) if material is None else [material]:
+    columns: list[int | None] = [*texts] if material is None else [material]
+    for column in columns or [None]:
         size = 1 if column is None else len(training.inputs[column].categories or []) + 1
         cells = _cells(training, ageless, _classes(training.coded, column, size))
         if cells.breaks.sum() == 0:

@@ -60,7 +60,7 @@ class Explorer {
       const parts = this.parts.filter((part) => data.classes[part.feature] === number);
       return [toPaths(parts), colour, dots ? 4 + 5 * width : 3.2 * width];
     });
-    this.layers.unshift([toPaths(this.streets), "#dfe3e6", 6]);
+    this.layers.unshift([toPaths(this.streets), "#ebeae6", 6]);
     this.addControls();
     this.fit([0, 0], data.size);
     new ResizeObserver(() => this.drawSoon()).observe(this.canvas);

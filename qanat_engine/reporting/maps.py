@@ -18,7 +18,7 @@ from qanat_engine.reporting.charts import new_figure
 from qanat_engine.translation import tr
 
 _MOST_VECTOR_FEATURES = 3000
-_STREET_COLOUR = "#dfe3e6"
+_STREET_COLOUR = "#ebeae6"
 _STREET_NAMES = (
     "name",
     "street",

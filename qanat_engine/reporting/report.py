@@ -37,6 +37,7 @@ class Report:
     def summary(self, *, found: str, action: str, cost: str = "", trust: str) -> None:
         """The opening page, in a councillor's words: a sentence or two for each question."""
         labels = (tr("What was found"), tr("What to do"), tr("What it costs"), tr("How far to trust it"))
+        cost = cost or tr("This analysis puts no price on anything.")
         self._summary = {label: text for label, text in zip(labels, (found, action, cost, trust)) if text}
 
     def heading(self, text: str) -> None:

@@ -100,7 +100,7 @@ def _year_of_result(pipes: Table, outlook: Outlook, today: int) -> int:
     if not known.any() or 0 <= surplus(today) < 2e-5:
         return today
     years = range(today - _YEARS_SEARCHED, today + _YEARS_SEARCHED)
-    year = years[min(bisect.bisect_left(years, 0, key=surplus), len(years) - 1)]
+    year = years[min(bisect.bisect_left(years, 0.0, key=surplus), len(years) - 1)]
     return year if 0 <= surplus(year) < 2e-5 else today
 
 

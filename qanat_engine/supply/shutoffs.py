@@ -91,5 +91,5 @@ class ShutOffs:
 def _neighbours(sides: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Every pair of segments that one valve bounds, after that valve."""
     valves, segments = sides.T
-    first, second = spans(np.arange(len(sides)) + 1, np.searchsorted(valves, valves, "right"))
+    first, second = spans(np.arange(len(sides)) + 1, np.asarray(np.searchsorted(valves, valves, "right")))
     return valves[first], np.column_stack([segments[first], segments[second]])
