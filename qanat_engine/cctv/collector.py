@@ -144,7 +144,8 @@ class Collector:
             # XP is the one characterisation of two letters, in the German lists.
             width = 2 if code[3:5] == "XP" else 1
             code, char1, char2 = code[:3], code[3 : 3 + width], code[3 + width :] or char2
-        seen = Observation(code or "", char1, char2, *(text or None for text in written[3:-1]), written[-1])  # type: ignore[arg-type, misc]
+        seen = written._replace(code=code or "", char1=char1, char2=char2)
+        seen = seen._replace(extent=seen.extent or None)
         if len(self._shared) < _MOST_SHARED:
             self._shared[written] = seen
         return seen

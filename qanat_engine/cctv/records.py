@@ -134,4 +134,4 @@ class Node:
     inspections: list[Inspection] = field(default_factory=list)
 
 
-_UNSIGNED = Source("")
+_UNSIGNED: Source = Source("")

@@ -30,9 +30,8 @@ def read(file: TextFile, collector: Collector) -> None:
             reader.row(line, is_last)
     if reader.awaits_values:
         raise file.cut_off(collector.line)
-    line, last = collector.line, reader.inspection
+    last = reader.inspection
     reader.finish()
-    collector.line = line
     if last.observations:
         en13508.check_last_end(file, collector, last)
 

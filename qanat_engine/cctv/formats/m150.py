@@ -14,7 +14,6 @@ RECORDS = frozenset(("hg", "kg", "fd"))
 _USES = {"S": "foul", "R": "storm", "M": "combined"}
 _NODE_KINDS = {"A": "outfall", "B": "structure", "S": "manhole", "E": "connection", "G": "connection"}
 _CLOSED_OR_PLANNED = ("N", "P", "V")
-_OBSERVATION_KEYS = ("hz014", "hz015", "hz003", "hz004", "hz006", "hz007", "hz005")
 
 
 def read(record: Element, collector: Collector) -> None:
@@ -77,7 +76,13 @@ def _inspection(run: Element, pipe: Pipe, collector: Collector) -> Inspection:
         collector.line, values = state.line, state.values
         seen = Observation(
             values.get("hz002", ""),
-            *map(values.get, _OBSERVATION_KEYS),  # type: ignore[arg-type]
+            char1=values.get("hz014"),
+            char2=values.get("hz015"),
+            quant1=values.get("hz003"),
+            quant2=values.get("hz004"),
+            clock_from=values.get("hz006"),
+            clock_to=values.get("hz007"),
+            extent=values.get("hz005"),
             remark=values.get("hz999") or values.get("hz010"),
             photo=values.get("hz009"),
             source_class=_worst_class(values, "hz", collector),
