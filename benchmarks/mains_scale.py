@@ -1,11 +1,13 @@
 """`breakrate` on a city, and the steps after it: scripts/python engine benchmarks/mains_scale.py [sewers]
 
-With `sewers`, it times `condition` and `strategy` on as many sewers instead.
+With `sewers`, it times `condition` and `strategy` on as many sewers instead. The folder of a town that is
+already generated may follow.
 """
 
 from __future__ import annotations
 
 import os
+import shutil
 import sqlite3
 import sys
 import tempfile
@@ -71,7 +73,10 @@ def mains(folder: str) -> None:
 
 
 def sewers(folder: str) -> None:
-    run_qgis_process("sampledata", PIPES=PIPES, OUTPUT=folder)
+    if sys.argv[2:]:
+        shutil.copy(f"{sys.argv[2]}/town.gpkg", folder)
+    else:
+        run_qgis_process("sampledata", PIPES=PIPES, OUTPUT=folder)
     timed(
         "condition",
         folder,
