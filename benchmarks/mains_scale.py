@@ -1,13 +1,11 @@
 """`breakrate` on a city, and the steps after it: scripts/python engine benchmarks/mains_scale.py [sewers]
 
-With `sewers`, it times `condition` and `strategy` on as many sewers instead. The folder of a town that is
-already generated may follow.
+With `sewers`, it times `strategy` on as many sewers instead: a town's, graded and then repeated.
 """
 
 from __future__ import annotations
 
 import os
-import shutil
 import sqlite3
 import sys
 import tempfile
@@ -16,6 +14,7 @@ from contextlib import closing
 from measure import run_qgis_process
 
 PIPES, MAINS_PER_SEWER = 200_000, 1.39
+_REPEATS = 100
 BUDGET_SHARES = (0.0025, 0.005, 0.01, 0.015, 0.02)
 
 
@@ -34,8 +33,8 @@ def _processor_seconds() -> float:
     return os.times().children_user + os.times().children_system
 
 
-def strategy(folder: str, layer: str, forecast: str) -> float:
-    with closing(sqlite3.connect(f"{folder}/town.gpkg")) as town:
+def strategy(folder: str, layer: str, forecast: str, source: str = "town") -> float:
+    with closing(sqlite3.connect(f"{folder}/{source}.gpkg")) as town:
         count, value = town.execute(f"SELECT count(*), sum(cost) FROM {layer}").fetchone()
     print(f"{count:,} {layer}")
     return timed(
@@ -73,21 +72,22 @@ def mains(folder: str) -> None:
 
 
 def sewers(folder: str) -> None:
-    if sys.argv[2:]:
-        shutil.copy(f"{sys.argv[2]}/town.gpkg", folder)
-    else:
-        run_qgis_process("sampledata", PIPES=PIPES, OUTPUT=folder)
-    timed(
-        "condition",
-        folder,
-        INPUT=f"{folder}/town.gpkg|layername=sewers",
-        GRADE_FIELD="grade",
-        INSPECTED_FIELD="inspected",
-        INSTALLED_FIELD="laid",
-        FACTORS=["material", "diameter", "depth"],
-        MODEL=f"{folder}/model.json",
-    )
-    strategy(folder, "sewers", "condition")
+    import geopandas
+
+    from qanat_engine import api
+
+    api.sampledata(pipes=PIPES // _REPEATS, output=folder)
+    graded = api.condition(
+        geopandas.read_file(f"{folder}/town.gpkg", layer="sewers"),
+        grade_field="grade",
+        inspected_field="inspected",
+        installed_field="laid",
+        factors=["material", "diameter", "depth"],
+        model=f"{folder}/model.json",
+    ).frame
+    city = graded.loc[graded.index.repeat(_REPEATS)].reset_index(drop=True)
+    city.to_file(f"{folder}/condition.gpkg", layer="sewers")
+    strategy(folder, "sewers", "condition", "condition")
 
 
 if __name__ == "__main__":
