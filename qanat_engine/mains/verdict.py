@@ -68,10 +68,13 @@ class Verdict:
         return trust
 
     def _ranking_trust(self) -> Trust:
-        if self.share <= 0.1 + 2 * np.sqrt(0.09 / self.observed):
+        # In standard errors. The best of several methods is judged, so passing one test at two is too easy.
+        top = (self.share - 0.1) / np.sqrt(0.09 / self.observed)
+        overall = (self.area - 0.5) / np.sqrt(1 / 12 / self.observed)
+        if top <= 2 or overall <= 3:
             if self.observed < _TELLING_BREAKS:
                 return Trust("weak", (tr("There are too few breaks to show that the ranking beats chance."),))
-            if self.area > 0.5 + 2 * np.sqrt(1 / 12 / self.observed):
+            if overall > 2 or top > 3:
                 return Trust("weak", (tr("The ranking of the mains is only a little better than chance."),))
             return Trust("none", (tr("The ranking of the mains is no better than chance."),))
         if self.share < self.simple - self.margin:

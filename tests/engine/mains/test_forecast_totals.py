@@ -12,6 +12,7 @@ from qanat_engine.feedback import Feedback
 from qanat_engine.mains.level import Totals, fit_level
 from qanat_engine.mains.projection import count_range
 from qanat_engine.mains.retirement import UNDATED, read_retired
+from qanat_engine.mains.verdict import Verdict
 from qanat_engine.reading.table import Table
 
 MAINS, BREAKS = (pd.read_csv(CASES / f"ageing_{name}.csv") for name in ("mains", "breaks"))
@@ -158,6 +159,14 @@ def test_a_ranking_no_better_than_chance_says_so_and_a_new_fit_forgets_it():
     )
     assert set(shuffled.frame.trust) == {"none"}
     assert set(forecast_case(shuffled.frame, BREAKS).frame.trust) == {"good"}
+
+
+@pytest.mark.parametrize(
+    ("share", "area", "observed", "level"),
+    [(0.3, 0.7, 100, "good"), (0.17, 0.52, 100, "none"), (0.17, 0.57, 100, "weak"), (0.3, 0.7, 10, "weak")],
+)
+def test_a_lucky_top_tenth_is_not_a_good_ranking(share, area, observed, level):
+    assert Verdict(share, 0.1, area, observed, observed, (0, 999)).trust().level == level
 
 
 def test_numbered_zones_are_classes():
