@@ -6,6 +6,8 @@ import os
 import secrets
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _DENIED, _SHARING_VIOLATION = 5, 32
@@ -59,3 +61,14 @@ def is_held_open(path: Path) -> bool:
             return get_last_error() == _SHARING_VIOLATION
         kernel.CloseHandle(c_void_p(handle))
     return False
+
+
+@contextmanager
+def working_in(folder: str) -> Iterator[None]:
+    """SWMM and EPANET put scratch files in the working folder, and cannot open every path Python can."""
+    previous = os.getcwd()
+    os.chdir(folder)
+    try:
+        yield
+    finally:
+        os.chdir(previous)

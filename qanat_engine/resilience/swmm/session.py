@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 import re
 import tempfile
 import threading
@@ -17,6 +16,7 @@ from pyswmm.swmm5 import PySWMM
 from swmm.toolkit import solver
 from swmm.toolkit.shared_enum import LinkResult, NodeResult, ObjectType
 
+from qanat_engine.files import working_in
 from qanat_engine.resilience.swmm.inp import Units
 
 # SWMM keeps its project in global variables, and a Dask worker may have several threads.
@@ -113,7 +113,7 @@ def simulation(text: str, files: Mapping[str, bytes], units: Units) -> Iterator[
     """Start the model `text` beside `files`. Everything written is removed at the end."""
     # SWMM keeps a file open that it has refused, and Windows will not delete an open file.
     scratch = tempfile.TemporaryDirectory(prefix="qanat-swmm-", ignore_cleanup_errors=True)
-    with _ONE_AT_A_TIME, scratch as folder, _inside(folder):
+    with _ONE_AT_A_TIME, scratch as folder, working_in(folder):
         for name, content in {**files, "model.inp": text.encode()}.items():
             Path(name).write_bytes(content)
         swmm = PySWMM("model.inp", "model.rpt", "model.out")
@@ -136,17 +136,6 @@ def simulation(text: str, files: Mapping[str, bytes], units: Units) -> Iterator[
 
 def swmm_version() -> str:
     return str(solver.swmm_version_info())
-
-
-@contextmanager
-def _inside(folder: str) -> Iterator[None]:
-    """SWMM makes scratch files in the working folder, and cannot open every path that Python can."""
-    previous = os.getcwd()
-    os.chdir(folder)
-    try:
-        yield
-    finally:
-        os.chdir(previous)
 
 
 def _read(getter: Callable[[int, int], float], objects: Sequence[int], code: int) -> np.ndarray:

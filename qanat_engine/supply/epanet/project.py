@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import tempfile
 import threading
@@ -14,6 +13,8 @@ from typing import Any
 import epanet
 import numpy as np
 from epanet_plus import EpanetConstants as EN
+
+from qanat_engine.files import working_in
 
 __all__ = ["EN", "FOOT", "EpanetFailure", "Project", "epanet_version", "open_project"]
 
@@ -78,7 +79,7 @@ class Project:
 @contextmanager
 def open_project(text: bytes) -> Iterator[Project]:
     """Everything written is removed at the end."""
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="qanat-epanet-") as folder, _inside(folder):
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="qanat-epanet-") as folder, working_in(folder):
         Path("model.inp").write_bytes(text)
         project = Project()
         try:
@@ -103,14 +104,3 @@ def _errors_in(report: Path) -> tuple[tuple[bytes, bytes], ...]:
         for line, following in zip(lines, [*lines[1:], b""])
         if re.match(rb"(Input )?Error \d+", line)
     )
-
-
-@contextmanager
-def _inside(folder: str) -> Iterator[None]:
-    """EPANET makes scratch files in the working folder, and cannot open every path that Python can."""
-    previous = os.getcwd()
-    os.chdir(folder)
-    try:
-        yield
-    finally:
-        os.chdir(previous)
