@@ -6,6 +6,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Mapping
+from sys import intern
 
 from qanat_engine.cctv.records import Drawing, Inspection, Node, Observation, Pipe, Point, Source
 from qanat_engine.cctv.tally import Tally
@@ -94,7 +95,7 @@ class Collector:
             return None
         day = _day(values[key])
         if day and _FIRST_SURVEY_YEAR <= day.year <= datetime.date.today().year + 1:
-            return day.isoformat()
+            return intern(day.isoformat())
         self.unreadable(values, key)
         return None
 
@@ -152,7 +153,8 @@ class Collector:
 
 
 def name_of(text: str | None) -> str | None:
-    return clean(text or "") or None
+    """One copy serves every record that names it."""
+    return intern(clean(text or "")) or None
 
 
 def parse_number(text: str) -> float:

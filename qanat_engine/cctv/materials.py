@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from qanat_engine.cctv.collector import name_of
 from qanat_engine.cctv.formats import GERMAN_FORMATS
 from qanat_engine.cctv.records import Source
 from qanat_engine.cctv.tally import Tally
@@ -25,7 +26,7 @@ def unify_materials(sources: Sequence[Source], tally: Tally) -> None:
     mixed = len({source.format in GERMAN_FORMATS for source in sources if source.pipes}) > 1
     for source in sources:
         for pipe in source.pipes:
-            code = (pipe.material or "").upper()
+            code = name_of((pipe.material or "").upper()) or ""
             standard = _EN_OF_GERMAN.get(code, code) if source.format in GERMAN_FORMATS else code
             if not code or standard == _NOT_IDENTIFIED or is_stand_in(code, of_materials=True):
                 pipe.material = None

@@ -83,13 +83,15 @@ def _drop_empty_inspections(pipe: Pipe, tally: Tally) -> None:
     pipe.inspections = made
 
 
-def _ends(pipe: Pipe) -> frozenset[str]:
-    return frozenset(filter(None, (pipe.from_node, pipe.to_node)))
+def _ends(pipe: Pipe) -> tuple[str, ...]:
+    """The same from either end."""
+    return tuple(sorted({name for name in (pipe.from_node, pipe.to_node) if name}))
 
 
 def _records_by_pipe(records: list[Pipe], tally: Tally) -> list[list[Pipe]]:
     """Some producers number the pipes of every file from 1, so an id alone does not make two records one."""
-    by_ends = {_ends(record): record.id for record in records if record.id and len(_ends(record)) == 2}
+    nameless = {_ends(record) for record in records if not record.id}
+    by_ends = {_ends(record): record.id for record in records if record.id and _ends(record) in nameless}
     taken = {record.id for record in records}
     groups: list[list[Pipe]] = []
     by_id: dict[str, dict[str | None, list[Pipe]]] = {}
@@ -101,7 +103,7 @@ def _records_by_pipe(records: list[Pipe], tally: Tally) -> list[list[Pipe]]:
             record.id = by_ends[_ends(record)]
         # A pipe is found by either of its ends, or under None while they are not both known.
         known = by_id.setdefault(record.id or "", {})
-        ends = sorted(_ends(record))
+        ends = _ends(record)
         candidates = [known[key] for key in (*ends, None) if key in known]
         group = next(iter(candidates or (known.values() if len(ends) < 2 else ())), None)
         if group is None:
@@ -241,7 +243,7 @@ def _depth(node: Node, invert: float | None) -> float | None:
 
 
 def _note_twins(pipes: list[Pipe], tally: Tally) -> None:
-    first_ids: dict[frozenset[str], str | None] = {}
+    first_ids: dict[tuple[str, ...], str | None] = {}
     for pipe in pipes:
         if len(ends := _ends(pipe)) == 2 and first_ids.setdefault(ends, pipe.id) != pipe.id:
             tally.add("same ends", f"{pipe.id} = {first_ids[ends]}")

@@ -160,7 +160,7 @@ class Tables:
             "code": seen("code", tr("Main code")),
             "full_code": seen("full_code", tr("Code with characterisation")),
             "distance": Column(distances, tr("Distance from the camera's start (m)"), "real"),
-            "position": Column(positions.round(2), tr("Distance from the upstream end (m)"), "real"),
+            "position": Column(positions, tr("Distance from the upstream end (m)"), "real"),
             "severity": Column(severities, tr("Severity (1 slight, 5 worst)"), "integer"),
             "src_grade": seen("source_class", tr("Class in the file"), "integer"),
             "char1": seen("char1", tr("Characterisation {number}", number=1)),
@@ -182,7 +182,7 @@ class Tables:
         beyond = (distances > spans + _OVERRUN_M) & ~shapely.is_missing(self.lines)[rows]
         for row, count in Counter(rows[beyond].tolist()).items():
             self._tally.add("beyond the end", self._pipes[row].id, count)
-        return np.maximum(np.where(against_flow, spans - distances, distances), 0)
+        return np.maximum(np.where(against_flow, spans - distances, distances), 0).round(2)
 
     def _table(
         self, columns: dict[str, Column], shapes: np.ndarray, drawings: Iterable[Drawing | None]
