@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -75,7 +76,7 @@ class Workers(Generic[Task]):
         # joblib runs a single job in this process. Two jobs, fed one task at a time, keep it out.
         jobs = 1 if self._in_process else max(self.count, 2)
         ahead = 1 if self.count == 1 else 2 * self.count
-        with joblib.parallel_config("dask" if self._scheduler else "loky", temp_folder=tempfile.gettempdir()):
+        with joblib.parallel_config("dask" if self._scheduler else "loky", temp_folder=_ascii_folder()):
             options = {"pre_dispatch": ahead, "batch_size": 1, "max_nbytes": None}
             yield from joblib.Parallel(jobs, return_as="generator_unordered", **options)(calls())
 
@@ -123,6 +124,12 @@ class Workers(Generic[Task]):
                     version=self._solver.version(),
                 )
             )
+
+
+def _ascii_folder() -> str:
+    """joblib fails on a temporary folder with other letters, as in a user's name. We have it write none."""
+    folder = tempfile.gettempdir()
+    return folder if folder.isascii() else os.path.abspath(os.sep)
 
 
 def _run_keyed(run: Callable[[Task], dict[str, Any]], key: str, task: Task) -> tuple[str, dict[str, Any]]:
