@@ -114,6 +114,8 @@ def rankings_of(layer: Any) -> list[Ranking]:
         item: [fields.lookupField(name) for name in (item.key, item.value, *item.also)] for item in _known()
     }
     found = [item for item, indices in places.items() if min(indices) >= 0 and fields[indices[0]].isNumeric()]
+    if fields.lookupField("lost_m3") >= 0:  # Older layers rank alike, but have only the flood to show.
+        found = [item for item in found if item.value != "flood_m3"]
     return sorted(found, key=lambda item: (_is_empty(layer, item.key), -max(places[item])))
 
 
