@@ -144,7 +144,7 @@ def test_pipes_never_last_for_ever_just_because_the_data_show_no_ageing():
 
 def test_grades_loaded_under_one_date_are_doubted():
     days = ["2018-06-28"] * 120 + [f"2025-03-{day:02}" for day in range(1, 21)]
-    feedback = run(Condition, {"grade": [1, 5] * 70, "on": days}, grade_field="grade", inspected_field="on")[
+    feedback = run(Condition, {"grade": [1, 2] * 70, "on": days}, grade_field="grade", inspected_field="on")[
         2
     ]
     assert "120 grades bear one date" in " ".join(feedback.doubts)
