@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import tempfile
 
@@ -14,15 +15,18 @@ SURVEY |= {"ID_FIELD": "pipe_id", "OBS_ID_FIELD": "pipe_id", "OBS_DATE_FIELD": "
 
 
 def measure(algorithm: str, folder: str) -> tuple[float, float]:
+    """Processor seconds, which a busy machine disturbs less than wall time, and the peak MB."""
     town = f"{folder}/town.gpkg|layername="
     own = {
         "sewerrisk": {layer.upper(): town + layer for layer in LAYERS} | SURVEY,
         "condition": {"GRADE_FIELD": "grade", "INSPECTED_FIELD": "inspected"},
     }
     files = {"OUTPUT": f"{folder}/{algorithm}.gpkg", "REPORT": f"{folder}/{algorithm}.html"}
-    return run_qgis_process(
+    started = sum(os.times()[2:4])
+    _, megabytes = run_qgis_process(
         algorithm, INPUT=town + "sewers", INSTALLED_FIELD="laid", **FACTORS, **own[algorithm], **files
     )
+    return sum(os.times()[2:4]) - started, megabytes
 
 
 def compare(algorithm: str, small_town: str, large_town: str) -> None:

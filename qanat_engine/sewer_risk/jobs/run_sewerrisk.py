@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qanat_engine.consequence import criteria, scoring
-from qanat_engine.consequence.doubts import trust_in_weights
+from qanat_engine.consequence.doubts import still_standing, trust_in_weights
 from qanat_engine.consequence.weights import choose_weights
 from qanat_engine.feedback import Feedback
 from qanat_engine.results import Column, Result
@@ -47,6 +47,9 @@ def run(request: SewerRisk, feedback: Feedback) -> Result:
         feedback.part(0.75, 0.9),
     )
     trust = likelihood.trust & trust_in_weights(weighting.consistency_ratio, request.weights)
+    # An earlier probability's verdict is replaced with it. Other doubts about the layer stay.
+    if not pipes.find("pof_now"):
+        trust &= still_standing(pipes)
     trust.announce(feedback)
 
     result = likelihood.result

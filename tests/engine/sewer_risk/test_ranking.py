@@ -125,7 +125,9 @@ def test_no_english_is_left_in_translated_reasons():
 
 def test_a_broken_pipe_without_a_size_is_ranked_and_removed_pipes_are_named():
     pipes = graded(10).assign(size=[200, 600] * 7 + [None], status=["REM", "Abandoned"] + ["ACT"] * 13)
+    pipes = pipes.assign(trust="none", doubts="Earlier.")
     ranked = api.sewerrisk(pipes, grade_field="grade", diameter_field="size", draws=10)
+    assert ranked.frame.trust[0] == "none" and "Earlier." in ranked.warnings
     assert ranked.frame.cof.iloc[-1] == pytest.approx((0.25 + 1) / 2)
     assert "2 pipes seem to be out of service (Abandoned, REM)" in " ".join(ranked.warnings)
 
