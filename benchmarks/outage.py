@@ -30,7 +30,7 @@ from qanat_engine.supply.gis.problems import Problems
 from qanat_engine.supply.model_valves import valves_of_table
 
 WATER = FOLDER / "water"
-EVERY = 10  # of ky8_v's segments, for the comparison with WNTR
+EVERY = 20  # of ky8_v's segments, for the comparison with WNTR
 
 
 def reference(name: str, part: str) -> pd.DataFrame:
@@ -99,7 +99,9 @@ def wntr(python: str = "") -> None:
     mains = pd.DataFrame({"epanet_id": [closures.names[segment] for segment in chosen]})
     print(f"{len(chosen)} closures. WNTR: {np.mean(theirs):.3f} s each, leaving out the reading of the model")
     for shortcuts in (True, False):
-        each = timed("ky8_v", input=mains, workers=1, shortcuts=shortcuts)[1] / len(chosen)
+        started = time.process_time()
+        timed("ky8_v", input=mains, workers=1, shortcuts=shortcuts)
+        each = (time.process_time() - started) / len(chosen)
         print(f"Qanat, shortcuts {shortcuts}: {each:.3f} s each, {np.mean(theirs) / each:.1f} times as fast")
 
 

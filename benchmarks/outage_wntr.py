@@ -1,4 +1,4 @@
-"""The baseline of benchmarks/outage.py: the seconds that WNTR takes for each closure on standard input.
+"""The baseline of benchmarks/outage.py: the processor seconds that WNTR takes for each closure on standard input.
 
 The model is read once and changed in place, and water quality is not simulated.
 """
@@ -49,7 +49,7 @@ if __name__ == "__main__":
     options.quality.parameter = "NONE"
     seconds = []
     for closure in json.load(sys.stdin):
-        started = time.perf_counter()
+        started = time.process_time()
         delivered(network, **closure)
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.process_time() - started)
     print(json.dumps(seconds))

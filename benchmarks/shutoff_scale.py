@@ -5,6 +5,7 @@ With `engine`, the job is timed without QGIS, whose start would flatter the rati
 
 from __future__ import annotations
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -49,10 +50,13 @@ def in_qgis(layers: dict[str, ResultTable]) -> float:
             name: Path(folder, f"{name}.gpkg") for name in ("OUTPUT", "SEGMENTS", "RANKED_VALVES", "PROBLEMS")
         }
         fields = {name.upper(): field for name, field in FIELDS.items()}
+        before = sum(os.times()[2:4])
         seconds, megabytes = run_qgis_process(
             "shutoff", **paths, **fields, REPORT=Path(folder, "report.html")
         )
-    print(f"{megabytes:.0f} MB in QGIS and the engine")
+    print(
+        f"{megabytes:.0f} MB and {sum(os.times()[2:4]) - before:.1f} processor seconds in QGIS and the engine"
+    )
     return seconds
 
 
