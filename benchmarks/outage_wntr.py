@@ -1,4 +1,4 @@
-"""The baseline of benchmarks/outage.py: the processor seconds that WNTR takes for each closure on standard input.
+"""The baseline of benchmarks/outage.py: WNTR's processor seconds for each closure on standard input.
 
 The model is read once and changed in place, and water quality is not simulated.
 """
