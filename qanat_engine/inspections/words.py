@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from functools import cache
 
-from qanat_engine.translation import tr
+from ..translation import tr
 
 
 def filmed_words(finding: str, year: float) -> str:

@@ -1,5 +1,6 @@
 import pytest
 import shapely
+from support.reports import without_own_script
 
 from qanat_engine.data_check.inspection import inspect_pipes
 from qanat_engine.data_check.jobs import checkdata
@@ -123,5 +124,5 @@ def test_notes_quote_the_cell_and_the_report_keeps_it_as_text():
     ]
     assert result.fields["check_code"].values[3] == "unreadable_diameter,no_depth"
     report = result.files["REPORT"]
-    assert "&lt;script&gt;" in report and "<script" not in report and "<B>" not in report
+    assert "&lt;script&gt;" in report and "<script" not in without_own_script(report) and "<B>" not in report
     assert result.values["DOUBTFUL"] == 1

@@ -108,9 +108,8 @@ def test_the_models_own_rain_from_a_file(usual, tmp_path, named):
     (tmp_path / "pluie é.dat").write_text(RAIN)
     with simulator_of(write(tmp_path, fork(extra=RAIN_FILE.format(named))), rain=True) as simulator:
         (outcome,) = outcomes_of(simulator, "a1")
-    volume, res = plain_pyswmm(
-        write(tmp_path, fork(extra=RAIN_FILE.format("pluie é.dat")), "plain.inp"), "a1"
-    )
+    (tmp_path / "plain.dat").write_text(RAIN)  # On Windows, SWMM alone cannot open the other name.
+    volume, res = plain_pyswmm(write(tmp_path, fork(extra=RAIN_FILE.format("plain.dat")), "plain.inp"), "a1")
     assert simulator.method == Method.LOCAL
     assert outcome.flood_m3 > usual.flood_m3 + 50  # 7.2 mm on a hectare is 72 m³
     assert (outcome.flood_m3, outcome.res) == pytest.approx((volume, res), rel=0.01)

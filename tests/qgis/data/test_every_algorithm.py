@@ -24,6 +24,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop, QLocale, QTimer
 from support.qgis_app import Log, column, memory_layer, open_layer, run
+from support.reports import without_own_script
 
 FACTORS = {"INSTALLED_FIELD": "laid", "MATERIAL_FIELD": "material", "DIAMETER_FIELD": "diameter"}
 SURVEY = {"ID_FIELD": "pipe_id", "OBS_ID_FIELD": "pipe_id", "CODE_FIELD": "code"}
@@ -72,8 +73,18 @@ CASES = {
         "rate",
     ),
     "timing": ({"INPUT": "mains", "BREAKS": "breaks"}, {**LOG, **FACTORS}, "renew_year"),
+    "shutoff": (
+        {"INPUT": "mains", "VALVES": "valves", "SOURCES": "sources", "CUSTOMERS": "customers"},
+        {"TYPE_FIELD": "function", "CLOSED_FIELD": "closed", "WEIGHT_FIELD": "people"},
+        "customers",
+    ),
+    "actions": ({"INPUT": "graded"}, {"LENGTH_FIELD": "length", "YEAR": 2026}, "act_cost"),
 }
 SMALL_TABLES = {
+    "graded": {
+        **{"length": [40.5, 62.25, 18.5], "diameter": [300, 450, 250], "cof": [0.75, 0.5, 0.25]},
+        **{"pof": [0.875, 0.5, 0.125], "pof_now": [0.875, 0.5, 0.125]},
+    },
     "matrix": {"criterion": ["a", "b", "c"], "a": [1, None, None], "b": [0.25, 1, None], "c": [2.5, 7, 1]},
     "weights": {"criterion": ["a", "b"], "weight": [0.625, 0.375]},
     "scored": {
@@ -170,7 +181,7 @@ def test_odd_ids_survive_swmm_and_stay_text(abroad, tmp_path):
         run("criticality", **options, STORE=tmp_path, REPORT=tmp_path / "r.html")["OUTPUT"], "flood_m3"
     )
     report = (tmp_path / "r.html").read_text("utf-8")
-    assert all(floods) and "&lt;script&gt;" in report and "<script" not in report
+    assert all(floods) and "&lt;script&gt;" in report and "<script" not in without_own_script(report)
     (tmp_path / "abroad").mkdir()
     with abroad("de_DE"):
         assert (
@@ -293,7 +304,7 @@ def test_two_analyses_run_at_once_in_the_background(tables, tmp_path):
 def test_every_algorithm_that_reads_a_table_is_tried_here():
     algorithms = QgsApplication.processingRegistry().providerById("qanat").algorithms()
     readers = {a.name() for a in algorithms if any(p.type() == "source" for p in a.parameterDefinitions())}
-    # gra matches its pipes with the code of criticality.
+    # gra matches its pipes with the code of criticality. importcctv and outage read files of their own.
     assert readers - set(CASES) == {
         "pof",
         "applypof",
@@ -302,4 +313,6 @@ def test_every_algorithm_that_reads_a_table_is_tried_here():
         "buildswmm",
         "criticality",
         "gra",
+        "importcctv",
+        "outage",
     }
