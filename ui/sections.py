@@ -32,8 +32,12 @@ _SHORT_MODEL_STEPS = 3
 
 def regroup(dialog: Any) -> None:
     """Processing stacks each label above its widget, in one column. The widgets themselves stay its own."""
-    scroll, algorithm = dialog.mainWidget().findChild(QScrollArea), dialog.algorithm()
+    algorithm = dialog.algorithm()
     parameters = [item for item in algorithm.parameterDefinitions() if dialog.wrapper(item.name())]
+    first = dialog.wrapper(parameters[0].name()).wrappedWidget()
+    scroll = next((area for area in dialog.findChildren(QScrollArea) if area.isAncestorOf(first)), None)
+    if scroll is None:  # A later QGIS may build its panel otherwise.
+        return
     rare = [item for item in parameters if _is_rare(item)]
     usual = _usual_groups([item for item in parameters if item not in rare])
     columns = 1 if len(parameters) - len(rare) <= _ONE_COLUMN_ROWS else 2

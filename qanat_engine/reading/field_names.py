@@ -132,6 +132,8 @@ def _misfit(role: str, field: str) -> tuple[int, int, int] | None:
     """The lower the likelier; None where the name says something else."""
     if fold(field) == fold(role) and not _is_vague(field):
         return -1, 0, 0
+    if fold(field) in ("lining", "liner"):  # Alone, these name its material and not its year.
+        return None
     meanings = _meanings(field)
     forms, beside = _ROLES[role]
     unknown = meanings.count("")

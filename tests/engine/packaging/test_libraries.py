@@ -39,7 +39,8 @@ def test_libraries_with_few_wheels_serve_only_their_own_analyses():
     def users(*libraries):
         return {name for name, found in needs.items() if found & set(libraries)}
 
-    assert users("swmm", "pyswmm") == {"gra", "criticality"} <= users("sqlite3")
+    # swmmlayers asks SWMM for the size of a standard section.
+    assert users("swmm", "pyswmm") - {"swmmlayers"} == {"gra", "criticality"} <= users("sqlite3")
     assert users("oxidd") == {"faulttree", "assetfaulttree"}
     assert users("epanet", "epanet_plus") <= {"outage"}
     assert "pof" in users("pgmpy") and users("numpy") == set(needs)

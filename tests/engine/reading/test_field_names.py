@@ -46,6 +46,7 @@ def test_the_name_that_says_more_wins():
     assert likely_fields(["laid", "year"], ["year", "INSTALL_YR"]) == ["INSTALL_YR"]
     assert likely_fields(["length"], ["Shape_Length", "RECORDEDLENGTH"]) == ["RECORDEDLENGTH"]
     assert likely_fields(["lined"], ["LINED", "LINED_DATE"]) == ["LINED_DATE"]
+    assert likely_fields(["lined"], ["lining", "LINER"]) == []
     assert likely_fields(["pipe_id", "id"], ["ID", "MAIN_ID"]) == ["MAIN_ID"]
     assert likely_fields(["diameter", "material", "pressure"], ["PRESSURE", "MATL", "DIA", "SIZE"]) == [
         *("PRESSURE", "DIA", "MATL")

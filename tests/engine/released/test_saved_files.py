@@ -39,7 +39,8 @@ def test_the_exported_fault_tree():
 
 def test_the_built_swmm_model():
     outcome = api.swmmlayers(SAVED / "town.inp", crs="EPSG:32639")
-    assert len(outcome.frame) == 200 and outcome.frame.is_valid.all() and not outcome.warnings
+    assert len(outcome.frame) == EXPECTED["town.inp"][0] - 1  # It counted a header too.
+    assert outcome.frame.is_valid.all() and not outcome.warnings
 
 
 def test_the_store_of_runs(tmp_path):

@@ -31,7 +31,7 @@ def follow(step, project, folder):
     dialog.algorithmFinished.connect(lambda succeeded, results: ended.append((succeeded, results)))
     dialog.runAlgorithm()
     wait_until(lambda: ended, 600)
-    assert ended[0][0], [box.toPlainText() for box in dialog.findChildren(QTextEdit)]
+    assert ended[0][0], "\n".join(box.toPlainText()[-1500:] for box in dialog.findChildren(QTextEdit))
     dialog.close()
     return algorithm.name(), (given, ended[0][1])
 
