@@ -22,6 +22,7 @@ from ..qanat_engine.reading.encodings import checked_encoding
 from ..qanat_engine.request import Request
 from ..qanat_engine.translation import active_catalogue, tr
 from .engine.launcher import EngineProcess
+from .engine.memory import release_freed_memory
 from .engine.settings import environment
 from .presenting.presentation import Presentation
 from .presenting.styles import Style
@@ -130,6 +131,7 @@ class Run(Values):
             }
             process.send({"arguments": {**vars(request), **tables}, **settings})
             del tables
+            release_freed_memory()
             answer = process.answer(self._relay, self._while_waiting)
         files = {
             name: file if isinstance(file, str) else base64.b64decode(file["base64"])

@@ -22,11 +22,17 @@ _CASTS = {"real": float, "integer": int, "text": str}
 def decode(arguments: dict[str, Any], feedback: Feedback) -> dict[str, Any]:
     """A request's arguments, with its layers as `Table`s."""
     return {
-        name: Table(**value["$table"], feedback=feedback)
-        if isinstance(value, dict) and "$table" in value
-        else value
+        name: _table(value["$table"], feedback) if isinstance(value, dict) and "$table" in value else value
         for name, value in arguments.items()
     }
+
+
+def _table(parts: dict[str, Any], feedback: Feedback) -> Table:
+    for cells in parts["columns"].values():
+        # JSON gives every cell a text of its own, though codes and dates repeat by the thousand.
+        shared: dict[str, str] = {}
+        cells[:] = [shared.setdefault(cell, cell) if type(cell) is str else cell for cell in cells]
+    return Table(**parts, feedback=feedback)
 
 
 def encode(result: Result) -> Iterator[dict[str, Any]]:
@@ -72,8 +78,6 @@ def _encode_column(name: str, column: Any, pack: bool = False) -> dict[str, Any]
         values = base64.b64encode(
             np.where(np.isfinite(array), array, np.nan).astype(float).tobytes()
         ).decode()
-    elif pack:
-        values = typed_values(column)[1]
     else:
         values = _in_parts(len(array), lambda rows: typed_values(Column(array[rows], kind=kind))[1])
     return {"name": name, "alias": getattr(column, "alias", ""), "kind": kind, "values": values}

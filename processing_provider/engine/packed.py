@@ -50,4 +50,6 @@ def unpack(column: dict[str, Any]) -> dict[str, Any]:
     """The column with its `values` readable."""
     if isinstance(column["values"], str):
         column["values"] = PackedNumbers(column["values"], column["kind"] == "integer")
+    elif isinstance(column["values"], dict):
+        column["values"] = PackedCells(**column["values"])
     return column

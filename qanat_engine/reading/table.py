@@ -71,6 +71,8 @@ class Table:
 
         shapes = read_shapes([None] * len(self) if self._geometries is None else self._geometries)
         report_shapes(shapes, self.name, self.feature_ids, self.feedback)
+        if self._geometries is not None:
+            self._geometries = shapes.geometries  # Lets go of a city's worth of WKB text.
         return shapes
 
     @property

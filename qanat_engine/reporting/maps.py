@@ -45,9 +45,13 @@ class Streets:
             return None
         west, south, east, north = bounds
         margin = max(east - west, north - south, 1000) / 10
-        shapes = table.geometries
-        lines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
-        lines = shapely.clip_by_rect(lines, west - margin, south - margin, east + margin, north + margin)
+        box, lines = (west - margin, south - margin, east + margin, north + margin), table.geometries.copy()
+        areas = shapely.get_dimensions(lines) == 2
+        lines[areas] = shapely.boundary(lines[areas])
+        # Clipping copies a shape, which would double the memory of a city's streets.
+        ends = shapely.bounds(lines)
+        outside = (ends[:, :2] < box[:2]).any(axis=1) | (ends[:, 2:] > box[2:]).any(axis=1)
+        lines[outside] = shapely.clip_by_rect(lines[outside], *box)
         near, field = shapely.length(lines) > 0, table.find(*_STREET_NAMES)
         names = np.array(table.raw(field) if field else [None] * len(table), dtype=object)
         return cls(lines[near], names[near]) if near.any() else None
