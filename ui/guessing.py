@@ -53,7 +53,7 @@ def likely_layer(algorithm: Any, parameter: Any, active: Any) -> QgsVectorLayer 
     )
     if parameter.name() != "INPUT" or is_optional(parameter):
         named = [layer for layer in layers if _name_score(parameter, layer)]
-        return max(named, key=lambda layer: _name_score(parameter, layer), default=None)
+        return max(named, key=lambda layer: (_made(layer), _name_score(parameter, layer)), default=None)
     fields = field_parameters(algorithm, "INPUT")
     points = parameter.description() in (tr("Break points"), tr("Plants or pump stations"))
 

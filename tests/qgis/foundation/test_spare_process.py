@@ -1,5 +1,6 @@
 """In a QGIS window, the next run's process starts early."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -38,8 +39,9 @@ def test_each_run_uses_up_the_spare_and_leaves_a_new_one(window, monkeypatch):
 
 def test_a_dead_or_outdated_spare_is_not_used(window, monkeypatch):
     first = ratio()
-    engines()[0].kill()
-    wait_until(lambda: not engines())
+    spare = engines()[0]
+    spare.kill()
+    os.waitid(os.P_PID, spare.pid, os.WEXITED | os.WNOWAIT)  # It looks dead before its threads are.
     assert ratio() == first
     monkeypatch.setenv("OMP_NUM_THREADS", "3")
     assert process.spare.take(process.spare._process.started_as[0], "job") is None and not engines()

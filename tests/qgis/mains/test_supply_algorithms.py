@@ -5,7 +5,7 @@ from pathlib import Path
 import processing
 import pytest
 from qanat.ui.results.panel import ResultsPanel
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProject
 from qgis.gui import QgsMapCanvas
 from support.qgis_app import Log, column, memory_layer, open_layer, run
 
@@ -78,8 +78,8 @@ def test_a_shutoff_is_a_consequence_and_shows_on_the_map(panel, tmp_path):
 
 def test_an_outage_takes_valves_in_another_system_and_is_a_consequence(panel, town, tmp_path):
     model, log = Path(town("mains").split("|")[0]).with_name("water.inp"), Log()
-    mains, before = open_layer(town("mains")), model.read_bytes()
-    mains.setSubsetString("fid <= 25")
+    mains = open_layer(town("mains")).materialize(QgsFeatureRequest().setLimit(25))
+    before = model.read_bytes()
     found = run(
         "outage",
         log,

@@ -60,8 +60,9 @@ def test_diameters_in_inches_and_zero_as_missing():
 def test_road_classes(town):
     log, roads = Log(), {"INPUT": town("sewers"), "ROADS": town("roads"), "CLASS_FIELD": "class"}
     usual = points(run("roadgrade", log, **roads)["OUTPUT"], "road")
-    assert "graded none: lane" in log.warnings[0].lower()
-    promoted = points(run("roadgrade", HIGH="Arterial, Collector", **roads)["OUTPUT"], "road")
+    assert not log.warnings
+    promoted = points(run("roadgrade", log, HIGH="Arterial, Collector", **roads)["OUTPUT"], "road")
+    assert "graded none: LOCAL" in log.warnings[0] and "LANE" in log.warnings[0]
     np.testing.assert_allclose(promoted[:, 0], usual[:, 0] + usual[:, 1], atol=1e-5)
     with pytest.raises(QgsProcessingException, match="(?i)its own classes, which are: local"):
         run("roadgrade", HIGH="1", MEDIUM="2", LOW="3", **roads)
