@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from qanat_engine.reporting.maps import ClassMap
 
 _FOLDER = Path(__file__).parent
-_MAP_BYTES = 7_000_000  # For all of a report's maps, so that it can still be sent by email.
+_LARGE_MAP = 50_000  # Features, from which a coarser picture leaves more room for their stories.
+_MAP_BYTES = 9_000_000  # For all of a report's maps and their pictures, to go by email.
 
 
 class Report:
@@ -146,9 +147,9 @@ def _words() -> dict[str, str]:
     }
 
 
-def _svg(figure: Any) -> str:
+def _svg(figure: Any, dpi: int = 130) -> str:
     text = io.StringIO()
-    figure.savefig(text, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    figure.savefig(text, format="svg", dpi=dpi, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 
@@ -157,7 +158,8 @@ def _drawn(chart: ClassMap, feedback: Feedback, most_bytes: int) -> dict[str, st
     from qanat_engine.reporting.maps import Streets
 
     streets = Streets.within(feedback.streets, chart.bounds)
-    packed, silent = pack(chart, streets, most_bytes)
+    picture = _svg(chart.picture(streets), 130 if len(chart.classes) < _LARGE_MAP else 85)
+    packed, silent = pack(chart, streets, most_bytes - len(picture))
     if silent:
         feedback.assume(
             tr(
@@ -166,7 +168,7 @@ def _drawn(chart: ClassMap, feedback: Feedback, most_bytes: int) -> dict[str, st
                 count=silent,
             )
         )
-    return {"markup": _svg(chart.picture(streets)), "packed": packed}
+    return {"markup": picture, "packed": packed}
 
 
 def _cell(value: Any) -> dict[str, Any]:

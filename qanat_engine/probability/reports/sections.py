@@ -17,7 +17,7 @@ from qanat_engine.probability.validation import Validation
 from qanat_engine.reporting import Report, charts
 from qanat_engine.translation import tr
 
-_MOST_TABLE_ROWS = 300
+_MOST_TABLE_ROWS = 40  # A printed page. The BIF file holds them all.
 
 
 def add_verdict(report: Report, validation: Validation | None) -> None:
