@@ -34,8 +34,9 @@ def regroup(dialog: Any) -> None:
     """Processing stacks each label above its widget, in one column. The widgets themselves stay its own."""
     algorithm = dialog.algorithm()
     parameters = [item for item in algorithm.parameterDefinitions() if dialog.wrapper(item.name())]
-    first = dialog.wrapper(parameters[0].name()).wrappedWidget()
-    scroll = next((area for area in dialog.findChildren(QScrollArea) if area.isAncestorOf(first)), None)
+    scroll = dialog.wrapper(parameters[0].name()).wrappedWidget()
+    while scroll is not None and not isinstance(scroll, QScrollArea):  # The innermost: newer QGIS has two.
+        scroll = scroll.parentWidget()
     if scroll is None:  # A later QGIS may build its panel otherwise.
         return
     rare = [item for item in parameters if _is_rare(item)]

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsField,
+    QgsFields,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
@@ -165,7 +167,7 @@ class Outputs:
         values, context = self._values, self._values.context
         known = set(context.temporaryLayerStore().mapLayers())
         sink, identifier = values.algorithm.parameterAsSink(
-            values.parameters, name, context, content.fields, content.wkb_type, content.crs
+            values.parameters, name, context, _unlabelled(content.fields), content.wkb_type, content.crs
         )
         undo.callback(self._forget, identifier, identifier not in known)
         try:
@@ -195,3 +197,13 @@ class Outputs:
             details = QgsProcessingContext.LayerDetails(title, definition.destinationProject, name, hint)
             context.addLayerToLoadOnCompletion(source, details)
         presentation.attach(source, context)
+
+
+def _unlabelled(fields: QgsFields) -> QgsFields:
+    """Newer QGIS warns of every alias that a temporary layer is made with. They are set afterwards."""
+    plain = QgsFields()
+    for field in map(QgsField, fields):
+        field.setAlias("")
+        field.setComment("")
+        plain.append(field)
+    return plain

@@ -61,7 +61,7 @@ def standing_observations(observed: Observations, dated: bool, feedback: Feedbac
         feedback.assume(tr("The observations have no date, so all those of a pipe count, however old."))
     else:
         mended = (largest(severity, superseded) >= _SEVERE) & (worst < _SEVERE)
-        _tell_dates(superseded.sum(), (np.isnan(date) & matched).sum(), mended.sum(), feedback)
+        _tell_dates(int(superseded.sum()), int((np.isnan(date) & matched).sum()), int(mended.sum()), feedback)
     return Standing(used, has(matched), complete, year)
 
 

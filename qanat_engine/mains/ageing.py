@@ -171,4 +171,4 @@ def _scatter(cells: _Cells, fitted: np.ndarray) -> float:
     cohorts = np.unique(cells.classes * 10_000 + cells.laid // _COHORT_YEARS, return_inverse=True)[1]
     seen, due = np.bincount(cohorts, cells.breaks), np.bincount(cohorts, fitted)
     telling = due >= 1
-    return max(1.0, float(((seen - due)[telling] ** 2 / due[telling]).sum() / max(telling.sum() - 2, 1)))
+    return max(1.0, float(((seen - due)[telling] ** 2 / due[telling]).sum() / max(int(telling.sum()) - 2, 1)))
