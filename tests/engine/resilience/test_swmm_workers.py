@@ -65,14 +65,15 @@ def cluster(tmp_path):
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
     ) as scheduler:
-        processes = []
+        # Under Wine, Python cannot start on the files that pytest captures into.
+        processes, silent = [], dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         for name in "ab":
             (tmp_path / name).mkdir()
             command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
             command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard", "--no-nanny"]
             environment = {**os.environ, "PYTHONPATH": str(ROOT), "TMPDIR": str(tmp_path / name)}
             processes.append(
-                subprocess.Popen([*command, "--nthreads=2"], cwd=tmp_path / name, env=environment)
+                subprocess.Popen([*command, "--nthreads=2"], cwd=tmp_path / name, env=environment, **silent)
             )
         try:
             scheduler.wait_for_workers(2, timeout=120)
