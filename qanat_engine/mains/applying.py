@@ -38,6 +38,9 @@ class Applied:
         # A result saved as a table has lost the lines that were measured.
         trained_km = np.where(rows >= 0, model.km[rows], np.nan)
         mains = inventory.read_mains(pipes, names, 1000 * float(np.median(model.km)), 1000 * trained_km)
+        # A tree may split exactly at a main's length, which another computer measures a hair differently.
+        unchanged = np.isclose(mains.km, trained_km, rtol=1e-7, atol=0)
+        mains = replace(mains, km=np.where(unchanged, trained_km, mains.km))
         rows = np.where(np.isclose(mains.km, trained_km, rtol=0.02, atol=1e-4), rows, -1)
         mains = inventory.with_model_factors(mains, pipes, model.forecaster.inputs)
         inventory.warn_of_undated(mains, pipes)
