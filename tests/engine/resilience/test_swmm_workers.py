@@ -1,5 +1,6 @@
 """Local processes and a Dask cluster."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -55,6 +56,12 @@ def test_processes_are_replaced_before_swmms_own_leak_grows(tmp_path, monkeypatc
     assert any(not psutil.pid_exists(pid) for pid in seen)
 
 
+needs_scheduler = pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="Dask's own scheduler never finishes starting under Wine 8",
+)
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A scheduler in this process, and two worker processes that each have a folder of their own."""
@@ -65,15 +72,14 @@ def cluster(tmp_path):
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
     ) as scheduler:
-        # Under Wine, Python cannot start on the files that pytest captures into.
-        processes, silent = [], dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        processes = []
         for name in "ab":
             (tmp_path / name).mkdir()
             command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
             command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard", "--no-nanny"]
             environment = {**os.environ, "PYTHONPATH": str(ROOT), "TMPDIR": str(tmp_path / name)}
             processes.append(
-                subprocess.Popen([*command, "--nthreads=2"], cwd=tmp_path / name, env=environment, **silent)
+                subprocess.Popen([*command, "--nthreads=2"], cwd=tmp_path / name, env=environment)
             )
         try:
             scheduler.wait_for_workers(2, timeout=120)
@@ -84,6 +90,7 @@ def cluster(tmp_path):
                 process.wait()
 
 
+@needs_scheduler
 def test_a_cluster_needs_no_shared_disk_and_survives_a_killed_worker(tmp_path, cluster):
     (address, processes), killed = cluster, threading.Event()
     path = write(tmp_path, fork(extra='[INFLOWS]\nA1 FLOW s\n[TIMESERIES]\ns FILE "q.dat"'))
@@ -102,6 +109,7 @@ def test_a_cluster_needs_no_shared_disk_and_survives_a_killed_worker(tmp_path, c
     assert killed.is_set()
 
 
+@needs_scheduler
 def test_a_scheduler_with_no_workers_is_explained(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 1)
