@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib.externals.loky import get_reusable_executor
 from support.real_data import FOLDER
 
 from qanat_engine import api
@@ -30,7 +31,7 @@ from qanat_engine.supply.gis.problems import Problems
 from qanat_engine.supply.model_valves import valves_of_table
 
 WATER = FOLDER / "water"
-EVERY = 20  # of ky8_v's segments, for the comparison with WNTR
+ROUNDS = 3
 
 
 def reference(name: str, part: str) -> pd.DataFrame:
@@ -67,10 +68,14 @@ def accuracy(*names: str) -> None:
 
 
 def cores() -> None:
-    (one, alone), (two, shared) = (timed("ky8_v", workers=count) for count in (1, 2))
-    count, same = one.values["SEGMENT_COUNT"], one.frame["unserved"].equals(two.frame["unserved"])
-    print(f"{count} closures: {alone:.1f} s on one core ({alone / count:.3f} s each), {shared:.1f} s on two")
-    print(f"{alone / shared:.2f} times as fast; the same results: {same}")
+    totals = np.zeros(2)
+    for _ in range(ROUNDS):
+        (one, alone), (two, shared) = (timed("ky8_v", workers=count) for count in (1, 2))
+        get_reusable_executor(reuse=True).shutdown()  # so that every round pays for starting its workers
+        totals += alone, shared
+        same = one.frame["unserved"].equals(two.frame["unserved"])
+        print(f"{alone:.1f} s on one core, {shared:.1f} s on two: {alone / shared:.2f}; same results: {same}")
+    print(f"In all, {totals[0] / totals[1]:.2f} times as fast")
     compare("ky8_v", two)
 
 
@@ -78,13 +83,12 @@ def wntr(python: str = "") -> None:
     model = Model(read_inp(WATER / "ky8_v.inp", Feedback()))
     valves = Table("valves", reference("ky8_v", "valves").to_dict("list"))
     closures = Closures(model, valves_of_table(model, valves, Problems()))
-    chosen = list(closures.names)[::EVERY]
     shuts = [
         {
             "links": [model.link_ids[link - 1] for link in shut.links],
             "junctions": [model.node_ids[node - 1] for node in shut.junctions],
         }
-        for shut in map(closures.of, chosen)
+        for shut in map(closures.of, closures.names)
     ]
     with tempfile.TemporaryDirectory() as folder:
         command = [
@@ -96,12 +100,11 @@ def wntr(python: str = "") -> None:
             command, input=json.dumps(shuts), stdout=subprocess.PIPE, text=True, check=True, cwd=folder
         )
     theirs = json.loads(done.stdout.splitlines()[-1])
-    mains = pd.DataFrame({"epanet_id": [closures.names[segment] for segment in chosen]})
-    print(f"{len(chosen)} closures. WNTR: {np.mean(theirs):.3f} s each, leaving out the reading of the model")
+    print(f"{len(shuts)} closures. WNTR: {np.mean(theirs):.3f} s each, leaving out the reading of the model")
     for shortcuts in (True, False):
         started = time.process_time()
-        timed("ky8_v", input=mains, workers=1, shortcuts=shortcuts)
-        each = (time.process_time() - started) / len(chosen)
+        timed("ky8_v", workers=1, shortcuts=shortcuts)
+        each = (time.process_time() - started) / len(shuts)
         print(f"Qanat, shortcuts {shortcuts}: {each:.3f} s each, {np.mean(theirs) / each:.1f} times as fast")
 
 

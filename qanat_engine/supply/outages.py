@@ -25,6 +25,7 @@ from qanat_engine.supply.epanet.trimming import Trimmed
 from qanat_engine.translation import tr
 
 _LOOSEST_ACCURACY = 0.001  # EPANET's default
+_DRAINING_COST = 5  # in ordinary closures
 _AGREEMENT = 0.001  # of the demand
 _NOISE = 1e-4  # of the demand: finer differences in a shortfall are the solver's own, and must not rank
 
@@ -66,11 +67,12 @@ class Outages:
     def simulate(
         self, segments: Sequence[int], workers: int = 0, scheduler: str = "", store: str | None = None
     ) -> dict[int, Closure]:
-        keys, costs, segment_of = {}, {}, {}
+        keys, shuts = {}, {}
         for segment in segments:
             shut = self.closures.of(segment)
             keys[segment] = key = hashlib.sha256(repr(shut).encode()).hexdigest()[:32]
-            costs[key], segment_of[key] = 1.0, segment
+            shuts[key] = shut
+        costs = {key: self._cost(shut) for key, shut in shuts.items()}
         with (
             closing(Workers(EPANET, workers, scheduler)) as pool,
             closing(RunStore(store, self._store_key(), self._feedback)) as runs,
@@ -78,15 +80,18 @@ class Outages:
             self._announce(len(costs), sum(runs.get(key) is not None for key in costs), pool.count, runs)
             progress, stage = self._feedback.part(0.03, 1).progress, tr("Simulating closures")
             results, simulated = run_batch(
-                costs, lambda key: self._task(segment_of[key]), pool, runs, lambda done: progress(done, stage)
+                costs, lambda key: self._task(shuts[key]), pool, runs, lambda done: progress(done, stage)
             )
         self.runs_made += len(simulated)
-        return {
-            segment: self._closure(self.closures.of(segment), results[key]) for segment, key in keys.items()
-        }
+        return {segment: self._closure(shuts[key], results[key]) for segment, key in keys.items()}
 
-    def _task(self, segment: int) -> Task:
-        whole = replace(self._whole, shut=self.closures.of(segment))
+    def _cost(self, shut: Shut) -> float:
+        """To shut what carries most water drains the network, which takes EPANET many more trials."""
+        flows = self.intact.greatest_flows
+        return 1 + _DRAINING_COST * float(flows[np.array(shut.links) - 1].max() / flows.max()) ** 2
+
+    def _task(self, shut: Shut) -> Task:
+        whole = replace(self._whole, shut=shut)
         trimmed = self._trimmed.scenario(whole) if self._trimmed else None
         return Task(whole, trimmed, self.intact.settings, self.intact.demand_since_start)
 

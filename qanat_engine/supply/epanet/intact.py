@@ -25,6 +25,7 @@ class Intact:
         self.demand_since_start = 0.0
         self.lowest_heads = np.full(count, np.inf)
         self.greatest_losses = np.zeros(len(model.ends))
+        self.greatest_flows = np.zeros(len(model.ends))  # in the model's unit
         self.ever_supplies = np.zeros(count, dtype=bool)  # by a negative demand
         self._wanted = np.zeros(count)
 
@@ -36,6 +37,7 @@ class Intact:
         heads, ends = self._at_junctions(project, EN.EN_HEAD) * project.metres, self._model.ends
         self.lowest_heads = np.minimum(self.lowest_heads, heads)
         self.greatest_losses = np.maximum(self.greatest_losses, np.abs(heads[ends[:, 0]] - heads[ends[:, 1]]))
+        self.greatest_flows = np.maximum(self.greatest_flows, np.abs(project.links(EN.EN_FLOW)[: len(ends)]))
         wanted = self._at_junctions(project, EN.EN_FULLDEMAND) * project.cubic_metres_per_second
         self.ever_supplies |= wanted < 0
         self._wanted = np.maximum(wanted, 0)
@@ -46,8 +48,9 @@ class Intact:
         self._feedback.progress((time + seconds) / self.settings.end, tr("Simulating the intact network"))
 
     def _at_junctions(self, project: Project, quantity: int) -> np.ndarray:
-        count = self._model.junction_count
-        return np.pad(project.nodes(quantity)[:count], (0, len(self.demands) - count))
+        count, values = self._model.junction_count, np.zeros(len(self.demands))
+        values[:count] = project.nodes(quantity)[:count]
+        return values
 
 
 def run_intact(model: Model, scenario: Scenario, asked: Settings, feedback: Feedback) -> Intact:

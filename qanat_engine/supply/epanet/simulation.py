@@ -113,21 +113,27 @@ class _Run:
     def account(self, watch: Watcher | None) -> Account:
         project, account, start = self._project, Account(), self._settings.start
         flow, metres = project.cubic_metres_per_second, project.metres
-        solver, tanks = StepSolver(project, self._scenario.damping), np.array(self._tanks, dtype=int) - 1
+        solver = StepSolver(project, self._scenario.damping)
         guarded, least_heads = np.array(self._scenario.least_heads).reshape(-1, 2).T
         guarded, least_heads = guarded.astype(int) - 1, least_heads / metres
         expected, empty = (self._in_tanks(k) * metres**3 for k in (EN.EN_TANKVOLUME, EN.EN_MINVOLUME))
+        tanks = list(zip(self._tanks, empty.tolist()))
         for time in self._times():
             unsolved = solver.solve() * flow
             if len(guarded) and (project.nodes(EN.EN_HEAD)[guarded] < least_heads).any():
                 raise BranchShort
-            outflows = project.nodes(EN.EN_DEMAND) * flow
+            # Plain lists: to make an array of one takes longer than to sum it.
+            outflows = project.getnodevalues(EN.EN_DEMAND)
             short = sum(project.getnodevalues(EN.EN_DEMANDDEFICIT)) * flow if time >= start else 0
             if watch:
                 watch.solved(project)
-            left, drawn = self._in_tanks(EN.EN_TANKVOLUME) * metres**3 - empty, -outflows[tanks]
+            drawn = [-outflows[tank - 1] * flow for tank in self._tanks]
             # A tank that empties within a second would give water for a whole step more.
-            empties = ((drawn * self._settings.step > _TRICKLE) & (left < drawn)).any()
+            empties = any(
+                rate * self._settings.step > _TRICKLE
+                and project.getnodevalue(tank, EN.EN_TANKVOLUME) * metres**3 - least < rate
+                for (tank, least), rate in zip(tanks, drawn)
+            )
             doubtful = solver.failed or (solver.strained and empties)
             account.failed_steps += bool(doubtful)
             if account.gave_up:
@@ -140,8 +146,8 @@ class _Run:
             account.short += short * step
             account.strained_steps += solver.strained
             account.unsolved += unsolved * step
-            account.unaccounted += abs(float(outflows.sum())) * step
-            expected -= drawn * step
+            account.unaccounted += abs(sum(outflows)) * flow * step
+            expected -= np.multiply(drawn, step)
         stored = self._in_tanks(EN.EN_TANKVOLUME) * metres**3
         spilt = (self._in_tanks(EN.EN_CANOVERFLOW) > 0) & (expected > stored)
         errors = np.abs(expected - stored) - _SINGLE_PRECISION * stored
