@@ -162,9 +162,10 @@ class Run(Values):
                 layer = content.new_table(
                     result.tables[name], geometry, crs or QgsCoordinateReferenceSystem(), transform
                 )
-                self.outputs.add_layer(
-                    name, layer, Presentation(looks.get(name), layer.aliases, self.algorithm.provenance)
+                look = Presentation(
+                    looks.get(name), layer.aliases, self.algorithm.provenance, name == "OUTPUT"
                 )
+                self.outputs.add_layer(name, layer, look)
 
     def add_fields(
         self, result: EngineResult, style: Style | None = None, source: str = "INPUT", output: str = "OUTPUT"

@@ -6,7 +6,7 @@ import math
 import os
 from typing import Any
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsSettings
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 
 from ..qanat_engine.errors import InputError
 from ..qanat_engine.parameters import Parameter
@@ -97,10 +97,6 @@ class Values:
             return self.crs(name).authid() or self.crs(name).toWkt()
         if kind == "files":
             return [os.path.abspath(path) for path in self._get("FileList", name) if path]
-        if parameter.remembered:
-            if self.text(name):
-                QgsSettings().setValue(f"qanat/{parameter.name}", self.text(name))
-            return self.text(name) or QgsSettings().value(f"qanat/{parameter.name}", "", str)
         if parameter.in_profile and not self.given(name):
             return os.path.abspath(
                 os.path.join(QgsApplication.qgisSettingsDirPath(), "qanat", parameter.in_profile)

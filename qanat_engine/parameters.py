@@ -83,7 +83,6 @@ class Parameter:
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
     extension: str = ""
     in_profile: str = ""
-    remembered: bool = False
     by_default: bool = True
     drawn: Shape = "table"
     measured: bool = False
@@ -163,11 +162,8 @@ def integer(
     return _declare("integer", label, default, default, minimum=least, maximum=most, **options)
 
 
-def text(
-    label: str, default: str | None = None, *, remembered: bool = False, **options: Unpack[Options]
-) -> Any:
-    """Left empty in QGIS, a `remembered` text is the one that was last given."""
-    return _declare("text", label, default or "", default, remembered=remembered, **options)
+def text(label: str, default: str | None = None, **options: Unpack[Options]) -> Any:
+    return _declare("text", label, default or "", default, **options)
 
 
 def choice(label: str, choices: Mapping[str, str], default: int = 0, **options: Unpack[Options]) -> Any:
@@ -226,10 +222,10 @@ def report() -> Any:
     return output_file(msg("Report"), "html", optional=True)
 
 
-def streets() -> Any:
-    """For an analysis whose report has a map."""
+def streets(geometry: Geometry = "for the report") -> Any:
+    """For an analysis whose report has a map. One that maps a file's own coordinates takes them as drawn."""
     label = msg("Streets, for the report's map")
-    return layer(label, "any", geometry="for the report", whole=True, optional=True)
+    return layer(label, "any", geometry=geometry, whole=True, optional=True)
 
 
 def seed() -> Any:

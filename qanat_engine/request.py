@@ -43,7 +43,7 @@ class Request:
     ADVANCED: ClassVar[Sequence[str]] = ()
 
     # Every request has these, but shows each only where it applies.
-    utility: str = text(msg("Name of the utility, for the report"), remembered=True, optional=True)
+    utility: str = text(msg("Name of the utility, for the report"), optional=True)
     encoding: str = text(
         msg("Encoding of text files"),
         optional=True,

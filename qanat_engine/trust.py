@@ -10,7 +10,7 @@ from qanat_engine.results import Column
 from qanat_engine.translation import tr
 from qanat_engine.verdict import LEVELS, Verdict, read_verdict
 
-__all__ = ["LEVELS", "Trust", "carry_trust", "read_trust", "trust_sentence"]
+__all__ = ["LEVELS", "Trust", "carry_trust", "read_trust", "trust_sentence", "untested_years"]
 
 
 class Trust(Verdict):
@@ -41,6 +41,10 @@ def carry_trust(table: Table, feedback: Feedback, own: Trust | None = None) -> T
     if trust:
         trust.announce(feedback)
     return trust
+
+
+def untested_years() -> str:
+    return tr("No test reaches decades ahead, so take the later years as a guide.")
 
 
 def trust_sentence(trust: Trust | None) -> str:

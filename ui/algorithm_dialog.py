@@ -24,6 +24,7 @@ from .town import open_town
 from .widgets import adopt, button, keep_left_to_right, tell
 
 _CANCEL_SECONDS = 10
+_UTILITY_ENTRY = ("qanat", "utility")  # In the project, so that no other client's name reaches a report.
 
 
 class QanatAlgorithmDialog(StockDialog):
@@ -40,6 +41,8 @@ class QanatAlgorithmDialog(StockDialog):
         self._preselect()
         if self._guessed:
             tell(self.messageBar(), tr("Likely layers and fields are preselected. Check them."))
+        if self.algorithm().parameterDefinition("UTILITY"):
+            self.set_value("UTILITY", QgsProject.instance().readEntry(*_UTILITY_ENTRY)[0])
         if hasattr(algorithm, "help_page"):
             page = algorithm.help_page()
             self.buttonBox().helpRequested.disconnect()
@@ -61,6 +64,10 @@ class QanatAlgorithmDialog(StockDialog):
 
     def runAlgorithm(self) -> None:
         if self.algorithm().name() == "setup" or ensure_engine(self):
+            if self.algorithm().parameterDefinition("UTILITY"):
+                QgsProject.instance().writeEntry(
+                    *_UTILITY_ENTRY, self.wrapper("UTILITY").parameterValue() or ""
+                )
             super().runAlgorithm()
 
     def abandon_run(self) -> None:

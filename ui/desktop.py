@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget, QMenu
@@ -24,6 +24,8 @@ from .results.rankings import rankings_of
 from .setup_dialog import SetupDialog, engine_is_ready, state_sentence
 from .town import open_sample_town
 from .widgets import button, close_windows, icon, set_direction, tell
+
+_PANEL_PIXELS = 460
 
 
 def _add(menu: QMenu, picture: Any, text: str, on_click: Callable[[], object]) -> None:
@@ -124,13 +126,12 @@ class Desktop:
         running.addMenu(editing)
 
     def _result_loaded(self, layer: QgsVectorLayer) -> None:
-        node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
-        if node is not None:  # Its legend has just grown from one symbol to several classes.
-            node.setExpanded(False)
-            node.setExpanded(True)
         if layer.isSpatial() and rankings_of(layer):
             self._share_room_with_reports()
+            opening = self.panel.isHidden()
             self.panel.show_layer(layer)
+            if opening and self.panel.width() < _PANEL_PIXELS:
+                self.window.resizeDocks([self.panel], [_PANEL_PIXELS], Qt.Orientation.Horizontal)
 
     def _share_room_with_reports(self) -> None:
         """Processing opens its list of reports at the same moment, and would leave the panel a few rows."""

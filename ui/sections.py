@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QDoubleSpinBox,
     QGridLayout,
     QGroupBox,
     QHBoxLayout,
@@ -27,7 +28,7 @@ from .guessing import is_advanced, is_optional
 
 Groups = dict[str, list[Any]]
 _LABEL_LETTERS, _ONE_COLUMN_ROWS, _HELP_PIXELS = 27, 8, 260
-_SHORT_MODEL_STEPS = 3
+_SHORT_MODEL_STEPS, _LARGE = 3, 1000
 
 
 def regroup(dialog: Any) -> None:
@@ -63,9 +64,11 @@ def regroup(dialog: Any) -> None:
 def _is_rare(parameter: Any) -> bool:
     if not parameter.isDestination():
         return is_advanced(parameter)
-    # A long model's layers and reports open by themselves. Its work list is what a user wants to place.
+    # A long model's layers and reports open by themselves. A work list or atlas is for a user to place.
     of_long_model = len(getattr(parameter.algorithm(), "childAlgorithms", dict)()) > _SHORT_MODEL_STEPS
-    return not parameter.createByDefault() or (of_long_model and parameter.defaultFileExtension() != "xlsx")
+    if parameter.defaultFileExtension() in ("xlsx", "pdf"):
+        return False
+    return of_long_model or not parameter.createByDefault()
 
 
 def _layer_of(parameter: Any) -> str:
@@ -81,7 +84,7 @@ def _usual_groups(parameters: list[Any]) -> Groups:
         if item.isDestination() or item.name() == "UTILITY":
             title = tr("Results")
         elif item.type() in ("source", "vector", "file", "multilayer"):
-            title = tr("Other inputs") if titles else tr("Inputs")
+            title = tr("Inputs") if tr("Inputs") in groups or not titles or not groups else tr("Other inputs")
         else:
             title = tr("Settings")
         groups.setdefault(titles.get(_layer_of(item), title), []).append(item)
@@ -137,6 +140,10 @@ def _box(title: str, parameters: list[Any], wrapper: Callable[[str], Any]) -> QG
         widget = wrapper(parameter.name()).wrappedWidget()
         _slim(widget, parameter)
         if wrapper(parameter.name()).wrappedLabel() is None:  # A tick box carries its own text.
+            if isinstance(widget, QCheckBox):
+                widget.setText(
+                    parameter.description()
+                )  # Not “optional”, which only old models need it to be.
             grid.addWidget(widget, row, 0, 1, 2)
         else:
             grid.addWidget(_label(parameter, widget), row, 0)
@@ -166,6 +173,8 @@ def _slim(widget: QWidget, parameter: Any) -> None:
         if isinstance(choices, QComboBox):
             choices.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             choices.setMinimumContentsLength(6)
+    if isinstance(widget, QDoubleSpinBox) and _is_large(parameter):
+        widget.setDecimals(2)  # After six more zeros, nobody can tell 20 million from 200.
     if parameter.type() == "source":
         for iterate in (tool for tool in widget.findChildren(QToolButton) if tool.isCheckable()):
             iterate.hide()  # It would analyse each feature alone, and the layer's name needs the room.
@@ -175,6 +184,10 @@ def _slim(widget: QWidget, parameter: Any) -> None:
             selected_only.setVisible(offered and selected_only.isEnabled())
             if offered:
                 selected_only.installEventFilter(_ShownWhenEnabled(selected_only))
+
+
+def _is_large(parameter: Any) -> bool:
+    return parameter.name() == "BUDGET" or float(parameter.defaultValue() or 0) >= _LARGE
 
 
 class _ShownWhenEnabled(QObject):

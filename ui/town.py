@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 
 from ..qanat_engine import __version__
-from ..qanat_engine.translation import tr
+from ..qanat_engine.translation import language, tr
 from .background import BackgroundRun
 from .setup_dialog import ensure_engine
 from .widgets import tell
@@ -93,7 +93,8 @@ def open_town(iface: Any, town: Path) -> None:
 
 def open_sample_town(iface: Any) -> None:
     """Open this profile's town, generating it the first time."""
-    town = Path(QgsApplication.qgisSettingsDirPath(), "qanat", f"town-{__version__}", "town.gpkg").absolute()
+    folder = f"town-{__version__}-{language()}"  # Its legends and aliases are in one language.
+    town = Path(QgsApplication.qgisSettingsDirPath(), "qanat", folder, "town.gpkg").absolute()
     if town.exists():
         open_town(iface, town)
         return

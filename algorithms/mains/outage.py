@@ -8,4 +8,8 @@ class Algorithm(QanatAlgorithm[Outage]):
 
     def looks(self, request: Outage) -> Looks:
         unserved = styles.graduated("unserved")
-        return {"OUTPUT": unserved, "SEGMENTS": unserved, "PLACED_VALVES": styles.plain("#333333", 0.3)}
+        return {
+            "OUTPUT": unserved,
+            "SEGMENTS": styles.unticked(unserved),
+            "PLACED_VALVES": styles.close_up(styles.plain("#333333", 0.3)),
+        }

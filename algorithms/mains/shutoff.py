@@ -9,7 +9,7 @@ class Algorithm(QanatAlgorithm[ShutOff]):
     def looks(self, request: ShutOff) -> Looks:
         return {
             "OUTPUT": styles.graduated("customers"),
-            "SEGMENTS": styles.graduated("customers"),
-            "RANKED_VALVES": styles.graduated("more_cust"),
+            "SEGMENTS": styles.unticked(styles.graduated("customers")),
+            "RANKED_VALVES": styles.close_up(styles.graduated("more_cust")),
             "PROBLEMS": styles.plain("#d55e00", 0.8),
         }

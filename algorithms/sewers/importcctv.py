@@ -11,6 +11,8 @@ class Algorithm(QanatAlgorithm[ImportCctv]):
     def looks(self, request: ImportCctv) -> Looks:
         return {
             "OUTPUT": styles.categories("grade", grade_words(), tr("Not graded")),
-            "MANHOLES": styles.plain("#555555", 0.15),
-            "OBSERVATIONS": styles.categories("severity", severity_words(), tr("No defect, or not rated")),
+            "MANHOLES": styles.close_up(styles.plain("#555555", 0.15)),
+            "OBSERVATIONS": styles.close_up(
+                styles.categories("severity", severity_words(), tr("No defect, or not rated"))
+            ),
         }

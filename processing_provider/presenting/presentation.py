@@ -13,7 +13,7 @@ from .provenance import Provenance
 from .stacking import make_room, recolour
 from .styles import Style
 
-# Called with each result layer that QGIS has just added to the project.
+# Called with the main result layer that QGIS has just added to the project.
 loaded_listeners: list[Callable[[QgsVectorLayer], None]] = []
 
 
@@ -22,6 +22,7 @@ class Presentation:
     style: Style | None
     aliases: dict[str, str]
     provenance: Provenance | None = None
+    leads: bool = True  # It is the run's main result.
 
     def apply(self, layer: QgsVectorLayer) -> None:
         inherited = self.provenance.aliases if self.provenance else {}
@@ -75,8 +76,8 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._presentation.apply(layer)
-        make_room(layer)
+        make_room(layer, self._presentation.leads)
         layer.triggerRepaint()
-        for listener in loaded_listeners:
+        for listener in loaded_listeners if self._presentation.leads else ():
             listener(layer)
         self._waiting[:] = [other for other in self._waiting if other is not self]

@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...qanat_engine.classes import CLASS_COLOURS
 from . import provenance
+from .styles import UNTICKED
 
 # Each grows steadily darker, like the classes of risk, which keep the reports' colours.
 _BLUES = ("#c6dbef", "#86bcdc", "#4292c6", "#1361a9", "#08306b")
@@ -27,24 +28,32 @@ def recolour(layer: QgsVectorLayer, algorithm: str) -> None:
     """Probability is blue, consequence purple, work green and flooding brown."""
     colours = dict(zip(CLASS_COLOURS, _PALETTES.get(algorithm.removeprefix("qanat:"), ())))
     if isinstance(layer.renderer(), QgsRuleBasedRenderer):
-        for symbol in filter(None, (rule.symbol() for rule in layer.renderer().rootRule().children())):
+        renderer = layer.renderer().clone()  # A legend follows a new renderer, and not a changed one.
+        for symbol in filter(None, (rule.symbol() for rule in renderer.rootRule().children())):
             if symbol.color().name() in colours:
                 symbol.setColor(QColor(colours[symbol.color().name()]))
+        layer.setRenderer(renderer)
 
 
-def make_room(layer: QgsVectorLayer) -> None:
-    """For a result that QGIS has just added to the project."""
-    nodes = [
-        node
-        for node in QgsProject.instance().layerTreeRoot().findLayers()
-        if node.layer() not in (None, layer)
-    ]
+def make_room(layer: QgsVectorLayer, leads: bool = True) -> None:
+    """For a result that QGIS has just added to the project. Only a run's main one opens its legend."""
+    root = QgsProject.instance().layerTreeRoot()
+    if own := root.findLayer(layer.id()):
+        own.setExpanded(False)  # The legend has just grown from one symbol to several classes.
+        own.setExpanded(leads)
+        own.setItemVisibilityChecked(not layer.customProperty(UNTICKED))
+    nodes = [node for node in root.findLayers() if node.layer() not in (None, layer)]
     taken = {node.name() for node in nodes}
     names = itertools.chain([layer.name()], (f"{layer.name()} ({number})" for number in itertools.count(2)))
     layer.setName(next(name for name in names if name not in taken))
     for node in nodes:
-        if _is_result(node.layer()) and _same_features(node.layer(), layer):
+        if (
+            not layer.customProperty(UNTICKED)
+            and _is_result(node.layer())
+            and _same_features(node.layer(), layer)
+        ):
             node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
 
 
 def _is_result(layer: QgsVectorLayer) -> bool:

@@ -13,6 +13,8 @@ from ...qanat_engine.translation import tr
 from ..fields import is_null
 
 Style = Callable[[QgsVectorLayer], None]
+UNTICKED = "qanat/unticked"
+_CLOSE_SCALE = 5000
 
 
 def rules(classes: Sequence[tuple[str, str]], otherwise: str = "") -> Style:
@@ -90,6 +92,28 @@ def risk_classes() -> Style:
 def plain(colour: str, width_mm: float = 0.3) -> Style:
     """One symbol, for a context layer."""
     return lambda layer: layer.renderer().setSymbol(_symbol(layer, colour, width_mm))
+
+
+def close_up(style: Style) -> Style:
+    """For points along the pipes, which would bury them on a map of the whole town."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        style(layer)
+        layer.setMinimumScale(_CLOSE_SCALE)
+        layer.setMaximumScale(0)
+        layer.setScaleBasedVisibility(True)
+
+    return apply
+
+
+def unticked(style: Style) -> Style:
+    """For a further layer that would cover the main one. It is loaded, but switched off."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        style(layer)
+        layer.setCustomProperty(UNTICKED, 1)
+
+    return apply
 
 
 def _short(value: float) -> str:

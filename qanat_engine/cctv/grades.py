@@ -13,6 +13,7 @@ from qanat_engine.cctv.records import Inspection, Pipe
 from qanat_engine.cctv.tally import Tally
 from qanat_engine.feedback import Feedback
 from qanat_engine.inspections.codes import CodeTable
+from qanat_engine.inspections.words import finding_words
 from qanat_engine.translation import tr
 
 BEST, WORST = 1, 5
@@ -47,7 +48,7 @@ class Grader:
     def __init__(self, table: CodeTable, estimates: bool, tally: Tally) -> None:
         by_code = cache(table.entry)
         self._entry = lru_cache(_MOST_REMEMBERED)(lambda seen: by_code(seen.full_code))
-        self._estimates, self._tally = estimates, tally
+        self._estimates, self._tally, self._words = estimates, tally, finding_words()
 
     def check_scales(self, pipes: list[Pipe], feedback: Feedback) -> None:
         """A format does not bind its producer to one scale. A file's defects show which way it runs."""
@@ -80,6 +81,21 @@ class Grader:
                 on_our_scale(seen.source_class, run.source.worst_class_is_zero) for seen in run.observations
             ]
         return [entry.severity if (entry := self._entry(seen)) else None for seen in run.observations]
+
+    def worst_findings(self, runs: list[Inspection], most: int = 3) -> str:
+        """In words, the most severe first. What the code table cannot name keeps its code."""
+        words = self._words
+        rated = {
+            (
+                -severity,
+                words.get(entry.meaning, entry.meaning) if (entry := self._entry(seen)) else "",
+                seen.full_code,
+            )
+            for run in runs
+            for seen, severity in zip(run.observations, self.severities(run))
+            if severity
+        }
+        return tr(", ").join(list(dict.fromkeys(text or code for _, text, code in sorted(rated)))[:most])
 
     def of_inspection(self, run: Inspection, pipe: Pipe | None = None) -> Verdict:
         entries = [self._entry(seen) for seen in run.observations]

@@ -55,6 +55,7 @@ class ImportCctv(Request):
         advanced=True,
         help=msg("Replaces the usual severities. It has the columns code, defects, kind and severity."),
     )
+    streets: p.OptionalLayer = p.streets("as drawn")
     output: p.Output = p.output_layer(msg("Surveyed pipes"), "line")
     manholes: p.Output = p.output_layer(msg("Manholes"), "point", optional=True)
     inspections: p.Output = p.output_layer(msg("Inspections"), optional=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .. import parameters as p
 from ..probability.requests import Describing, is_earlier_result
+from ..reading.field_names import has_role
 from ..request import Request
 from ..translation import msg
 
@@ -68,4 +69,4 @@ class Condition(Grading, Describing, Request):
     model: p.Output = p.output_file(msg("Trained model"), "json", optional=True)
 
     def also_reads(self, field: str) -> bool:
-        return is_earlier_result(field)
+        return is_earlier_result(field) or has_role("pipe_id", field)

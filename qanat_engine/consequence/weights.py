@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,11 +17,12 @@ from qanat_engine.translation import tr
 
 @dataclass(frozen=True)
 class Weighting:
-    """Weights by criterion, adding up to 1. The other two are known only for pairwise judgements."""
+    """Weights by criterion, adding up to 1. Only pairwise judgements have a ratio and a worst one."""
 
     weights: dict[str, float]
     consistency_ratio: float | None = None
     worst_judgement: str = ""
+    of_the_study: bool = False
 
 
 def choose_weights(matrix: Table | None, weights: Table | None, feedback: Feedback) -> Weighting:
@@ -34,7 +35,7 @@ def from_judgements(table: Table | None, feedback: Feedback) -> Weighting:
     """AHP weights; the study's when there is no table."""
     if table is None:
         feedback.assume(tr("The weights are those of the Tehran study. Your utility may judge otherwise."))
-        return _weigh(*ahp.study_matrix())
+        return replace(_weigh(*ahp.study_matrix()), of_the_study=True)
     names, matrices = read_matrices(table)
     by_expert = {expert: matrix.tolist() for expert, matrix in matrices.items()}
     combined = _weigh(names, ahp.geometric_mean(list(by_expert.values())))

@@ -74,4 +74,19 @@ def _analyses(best_factor: str) -> list[tuple[str, str, tuple[str, ...], tuple[s
             tr("A dated break log, and costs"),
         ),
         ("renewalplan", tr("Renewal plan"), ("length",), (), tr("A risk per pipe, costs and a budget")),
+        (
+            "condition",
+            tr("Condition and remaining life"),
+            (best_factor,),
+            main_factors,
+            tr("Inspection results"),
+        ),
+        (
+            "shutoff",
+            tr("Who loses water"),
+            ("geometry",),
+            ("connected",),
+            tr("Valves, sources and customers"),
+        ),
+        ("strategy", tr("Long-term budget"), ("length", "laid"), (), tr("A forecast, and costs")),
     ]

@@ -57,7 +57,8 @@ class Verdict:
         miss = abs(self.expected - self.observed)
         if miss > max(_TOTALS_TOLERANCE * self.observed, 2 * np.sqrt(self.expected)):
             doubt = tr(
-                "The back-test forecast {expected:,.0f} breaks where {observed:,.0f} occurred.",
+                "In a test on past years, the model forecast {expected:,.0f} breaks where {observed:,.0f} "
+                "occurred. Its totals may be as far out again.",
                 expected=self.expected,
                 observed=self.observed,
             )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from .. import parameters as p
 from ..inspections.requests import CCTV_FIELDS
+from ..reading.field_names import has_role
 from ..request import Request
 from ..translation import msg
 
@@ -178,11 +179,12 @@ class Pof(Learning, Request):
     WHOLE_INPUT = True
     ADVANCED = ("year", "length_field", "lined_field", *(f"{name}_field" for name in DEFECT_FIELDS))
 
-    input: p.Layer = p.layer(msg("Pipes"))
+    input: p.Layer = p.layer(msg("Pipes"), geometry="for the report")
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Pipes with probability"))
 
     def also_reads(self, field: str) -> bool:
-        return field.lower() in DEFECT_FIELDS or is_earlier_result(field)
+        return field.lower() in DEFECT_FIELDS or is_earlier_result(field) or has_role("pipe_id", field)
 
 
 @p.frozen

@@ -18,6 +18,14 @@ from qanat_engine.reporting.charts import new_figure
 from qanat_engine.translation import tr
 
 _MOST_VECTOR_FEATURES = 3000
+_MARK_POINTS = 20  # between labels
+_MARK_OFFSETS = np.array(
+    [
+        (far * np.cos(angle), far * np.sin(angle))
+        for far in (22, 42, 62)
+        for angle in 0.8 + 2.4 * np.arange(13)
+    ]
+)
 _STREET_COLOUR = "#ebeae6"
 _STREET_NAMES = (
     "name",
@@ -40,12 +48,15 @@ class Streets:
     names: np.ndarray
 
     @classmethod
-    def within(cls, table: Table | None, bounds: Sequence[float]) -> Streets | None:
+    def within(
+        cls, table: Table | None, bounds: Sequence[float], metres_per_unit: float = 1
+    ) -> Streets | None:
         if table is None or not table.has_geometry:
             return None
         west, south, east, north = bounds
         margin = max(east - west, north - south, 1000) / 10
-        box, lines = (west - margin, south - margin, east + margin, north + margin), table.geometries.copy()
+        box = west - margin, south - margin, east + margin, north + margin
+        lines = _in_metres(table.geometries, metres_per_unit).copy()
         areas = shapely.get_dimensions(lines) == 2
         lines[areas] = shapely.boundary(lines[areas])
         # Clipping copies a shape, which would double the memory of a city's streets.
@@ -67,6 +78,7 @@ class ClassMap:
     marks: Mapping[int, str]
     names: Any
     story: Mapping[str, Any]
+    metres_per_unit: float
 
     @property
     def bounds(self) -> Sequence[float]:
@@ -90,13 +102,17 @@ class ClassMap:
         if streets is not None:
             many = len(streets.lines) > _MOST_VECTOR_FEATURES
             _draw(axes, streets.lines, 3.5 * thinning, {"color": _STREET_COLOUR, "rasterized": many})
+        of_lines = (shapely.get_dimensions(self.geometries) == 1).any()
         handles, classes = [], np.nan_to_num(self.classes, nan=-1)
         many = shapely.get_num_coordinates(self.geometries).sum() > 10 * _MOST_VECTOR_FEATURES
         for number, label, colour, width in self.looks():
             style = {"color": colour, "rasterized": bool(many or drawn.sum() > _MOST_VECTOR_FEATURES)}
             _draw(axes, self.geometries[drawn & (classes == number)], 2.2 * width * thinning, style)
-            handles.append(Line2D([], [], color=colour, linewidth=2.5 * width + 1, label=label))
-        _mark(axes, self.geometries, self.marks)
+            key: dict[str, Any] = (
+                {"linewidth": 2.5 * width + 1} if of_lines else {"marker": "o", "linewidth": 0}
+            )
+            handles.append(Line2D([], [], color=colour, label=label, **key))
+        _mark(axes, self.geometries, self.marks, max((east - west) / 7, (north - south) / height, 1) / 72)
         # A network on one straight line would otherwise get axes of no height or width.
         margin = 0.05 * max(east - west, north - south, 1)
         axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect="equal")
@@ -114,15 +130,24 @@ def class_map(
     *,
     names: Any = None,
     story: Mapping[str, Any] | None = None,
+    metres_per_unit: float = 1,
 ) -> ClassMap | None:
-    """Lines or points (in metres) coloured by class, or None when there is nothing to draw.
+    """Lines or points coloured by class, or None when there is nothing to draw.
 
     `classes` index up to five `labels`, lowest first; NaN is drawn grey. `marks` gives rows a short label.
     A click on a feature shows its entry of `names`, and of each column of `story` under that column's label.
+    `metres_per_unit` holds for the run's streets too.
     """
     if shapely.is_missing(geometries).all():
         return None
-    return ClassMap(geometries, np.asarray(classes, dtype=float), labels, marks or {}, names, story or {})
+    shapes, levels = _in_metres(geometries, metres_per_unit), np.asarray(classes, dtype=float)
+    return ClassMap(shapes, levels, labels, marks or {}, names, story or {}, metres_per_unit)
+
+
+def _in_metres(geometries: np.ndarray, metres_per_unit: float) -> np.ndarray:
+    return (
+        geometries if metres_per_unit == 1 else shapely.transform(geometries, lambda xy: xy * metres_per_unit)
+    )
 
 
 def _draw(axes: Any, geometries: np.ndarray, width: float, style: dict[str, Any]) -> None:
@@ -140,22 +165,27 @@ def _draw(axes: Any, geometries: np.ndarray, width: float, style: dict[str, Any]
     axes.scatter(*points.T, s=10 + 14 * width, **style)
 
 
-def _mark(axes: Any, geometries: np.ndarray, marks: Mapping[int, str]) -> None:
-    for order, (row, text) in enumerate(marks.items()):
-        if geometries[row] is not None:
-            # Neighbouring marks fan out by the golden angle instead of covering each other.
-            angle = 0.8 + 2.4 * order
-            axes.annotate(
-                text,
-                shapely.get_coordinates(shapely.centroid(geometries[row]))[0],
-                xytext=(22 * np.cos(angle), 22 * np.sin(angle)),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                fontsize=8,
-                bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.5},
-                arrowprops={"arrowstyle": "-", "linewidth": 0.5, "shrinkB": 0},
-            )
+def _mark(axes: Any, geometries: np.ndarray, marks: Mapping[int, str], metres_per_point: float) -> None:
+    """Each label takes the nearest place that covers no other label and no marked feature."""
+    rows = [row for row in marks if geometries[row] is not None and not geometries[row].is_empty]
+    anchors = shapely.get_coordinates(shapely.centroid(geometries[rows]))
+    taken = anchors / metres_per_point
+    for row, anchor in zip(rows, anchors):
+        places = anchor / metres_per_point + _MARK_OFFSETS
+        room = np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1)
+        best = np.argmax(room.clip(None, _MARK_POINTS))
+        taken = np.vstack([taken, places[best]])
+        axes.annotate(
+            marks[row],
+            anchor,
+            xytext=_MARK_OFFSETS[best],
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=8,
+            bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.5},
+            arrowprops={"arrowstyle": "-", "linewidth": 0.5, "shrinkB": 0},
+        )
 
 
 def _scale_bar(axes: Any, x: float, y: float, map_width: float) -> None:

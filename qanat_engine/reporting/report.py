@@ -37,7 +37,7 @@ class Report:
 
     def summary(self, *, found: str, action: str, cost: str = "", trust: str) -> None:
         """The opening page, in a councillor's words: a sentence or two for each question."""
-        labels = (tr("What was found"), tr("What to do"), tr("What it costs"), tr("How far to trust it"))
+        labels = summary_labels().values()
         cost = cost or tr("This analysis puts no price on anything.")
         self._summary = {label: text for label, text in zip(labels, (found, action, cost, trust)) if text}
 
@@ -128,6 +128,15 @@ class Report:
         self._blocks.append({"kind": kind, **content})
 
 
+def summary_labels() -> dict[str, str]:
+    return {
+        "found": tr("What was found"),
+        "action": tr("What to do"),
+        "cost": tr("What it costs"),
+        "trust": tr("How far to trust it"),
+    }
+
+
 def _words() -> dict[str, str]:
     return {
         "doubts": tr("Read this first"),
@@ -157,7 +166,7 @@ def _drawn(chart: ClassMap, feedback: Feedback, most_bytes: int) -> dict[str, st
     from qanat_engine.reporting.map_data import pack
     from qanat_engine.reporting.maps import Streets
 
-    streets = Streets.within(feedback.streets, chart.bounds)
+    streets = Streets.within(feedback.streets, chart.bounds, chart.metres_per_unit)
     picture = _svg(chart.picture(streets), 130 if len(chart.classes) < _LARGE_MAP else 85)
     packed, silent = pack(chart, streets, most_bytes - len(picture))
     if silent:

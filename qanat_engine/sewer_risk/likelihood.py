@@ -135,7 +135,7 @@ def _condition(
     field = request.grade_field or (None if request.failed_field else pipes.find("str_grade"))
     if not field:
         if request.condition_model:
-            raise InputError(tr("A condition model needs grades. Give CCTV observations or a grade field."))
+            feedback.assume(tr("No condition model was saved. It needs CCTV observations or a grade field."))
         return None, None
     fill = request.observations is not None and field.lower() != "str_grade"
     # An importer may deliver an empty grade field beside its observations.

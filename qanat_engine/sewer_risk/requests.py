@@ -100,7 +100,7 @@ class SewerRisk(Observing, Grading, Learning, Roads, Scoring, Combining, Request
     )
     output: p.Output = p.output_layer(msg("Sewer risk"))
     model: p.Output = p.output_file(msg("Trained model"), "json", by_default=False, optional=True)
-    condition_model: p.Output = p.output_file(msg("Condition model"), "json", by_default=False, optional=True)
+    condition_model: p.Output = p.output_file(msg("Condition model"), "json", optional=True)
 
     @property
     def places(self) -> dict[str, Table | None]:

@@ -64,9 +64,7 @@ def valves_of_points(
                 reach=tolerance,
             )
         )
-    lost = np.setdiff1d(np.flatnonzero(used), valve)
-    words = tr("It is not within {reach:g} m of a main, and was left out.", reach=tolerance)
-    problems.add_unplaced("valve", words, table, lost, points[lost], used.sum())
+    problems.add_beyond_reach("valve", table, used, valve, tolerance)
     steps = np.ceil(shapely.distance(points[valve], model.lines[link]) * scale / TOUCHING).clip(1)
     best = firsts(valve, steps, model.is_pipe[link], link)
     valve, link = valve[best], link[best]

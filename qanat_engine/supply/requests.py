@@ -237,6 +237,7 @@ class Outage(Workers, Request):
         advanced=True,
         help=msg("Leave out dead-end branches while they have pressure enough. Every run checks that."),
     )
+    streets: p.OptionalLayer = p.streets("as drawn")
     output: p.Output = p.output_layer(msg("Mains with unserved demand"), drawn="line")
     segments: p.Output = p.output_layer(msg("Segments"), "line", drawn="lines", optional=True)
     placed_valves: p.Output = p.output_layer(msg("Valves as placed"), "point", optional=True)

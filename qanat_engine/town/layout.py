@@ -36,6 +36,16 @@ class Town:
     def lengths(self, links: np.ndarray) -> np.ndarray:
         return np.linalg.norm(self.xy[links[:, 0]] - self.xy[links[:, 1]], axis=1)
 
+    def streets(self) -> np.ndarray:
+        """Per link, a number for each run of up to four links along one grid line."""
+        first, second = self.cells[self.links[:, 0]], self.cells[self.links[:, 1]]
+        along = first[:, 1] == second[:, 1]
+        line, place = np.where(along, first[:, 1], first[:, 0]), np.where(along, first[:, 0], first[:, 1])
+        return np.unique((line * 100_000 + place // 4) * 2 + along, return_inverse=True)[1]
+
+    def street_names(self) -> np.ndarray:
+        return np.array([f"Street {number + 1}" for number in self.streets()], dtype=object)
+
 
 def place(cells: np.ndarray) -> np.ndarray:
     """Map coordinates of grid positions. The grid is bent, as real streets are."""

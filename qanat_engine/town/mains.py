@@ -27,7 +27,7 @@ def layers(town: Town, rng: np.random.Generator) -> dict[str, ResultTable | str]
 
 def _mains(town: Town, rng: np.random.Generator) -> ResultTable:
     links, count = town.links, len(town.links)
-    streets = _streets(town)
+    streets = town.streets()
     street_count = streets.max() + 1
     built = np.bincount(streets, town.built[links].max(axis=1)) / np.bincount(streets)
     relaid = rng.random(street_count) < 0.08
@@ -38,7 +38,7 @@ def _mains(town: Town, rng: np.random.Generator) -> ResultTable:
     lengths = town.lengths(links).round(1)
     columns = {
         "main_id": np.array([f"W{number}" for number in range(1, count + 1)], dtype=object),
-        "street": np.array([f"Street {number + 1}" for number in streets], dtype=object),
+        "street": town.street_names(),
         "material": np.array(list(MATERIALS), dtype=object)[era[streets]],
         "diameter": diameters,
         "laid": laid[streets],
@@ -49,14 +49,6 @@ def _mains(town: Town, rng: np.random.Generator) -> ResultTable:
         "cost": (lengths * (150 + 1.1 * diameters) * np.where(town.road_class < 2, 1.4, 1)).round(-1),
     }
     return ResultTable(columns, shapely.linestrings(town.xy[links] + _OFFSET_M))
-
-
-def _streets(town: Town) -> np.ndarray:
-    """A number for each run of up to four links along one grid line."""
-    first, second = town.cells[town.links[:, 0]], town.cells[town.links[:, 1]]
-    along = first[:, 1] == second[:, 1]
-    line, place = np.where(along, first[:, 1], first[:, 0]), np.where(along, first[:, 0], first[:, 1])
-    return np.unique((line * 100_000 + place // 4) * 2 + along, return_inverse=True)[1]
 
 
 def _breaks(mains: ResultTable, rng: np.random.Generator) -> ResultTable:

@@ -20,7 +20,9 @@ def layers(town: Town, rng: np.random.Generator) -> dict[str, ResultTable | str]
     )
     crowded = rest[town.people[rest] >= np.quantile(town.people, 0.8)]
     return {
-        "roads": ResultTable({"class": ROAD_CLASSES[town.road_class]}, town.lines(town.links)),
+        "roads": ResultTable(
+            {"class": ROAD_CLASSES[town.road_class], "name": town.street_names()}, town.lines(town.links)
+        ),
         "health": _named("Clinic", shapely.points(place(town.cells[health] + 0.4))),
         "water": _named("Well", shapely.points(place(town.cells[water] + 0.5))),
         "schools": _named("School", _plots(town.cells[schools], 0.15)),

@@ -10,11 +10,11 @@ from qgis.core import QgsFeature, QgsVectorLayer
 
 from ...processing_provider.fields import is_null
 from ...processing_provider.presenting import provenance
-from ...qanat_engine.classes import CLASS_COLOURS, class_words
+from ...qanat_engine.classes import CLASS_COLOURS
 from ...qanat_engine.translation import tr
 from ..widgets import right_to_left
 from .history import cell, history
-from .rankings import Ranking, Row, read_columns, shown
+from .rankings import Ranking, Row, code_words, read_columns, shown
 
 _USUAL_FACTORS = ("material", "laid", "diameter", "depth", "pressure")
 
@@ -54,20 +54,22 @@ class Explainer:
         return ending if self._present(["cof"]) else []
 
     def _read_averages(self, names: list[str]) -> dict[str, float]:
-        numeric = [name for name in names if self._fields.field(name).isNumeric() and "rank" not in name]
+        numeric = [name for name in names if self._fields.field(name).isNumeric() and not _is_label(name)]
         columns = zip(*read_columns(self._layer, numeric).values())
         known = ([cell for cell in column if cell is not None] for column in columns)
         return {name: fmean(cells) for name, cells in zip(numeric, known) if cells}
 
     def _notes(self, feature: QgsFeature, row: Row) -> list[str]:
         notes = history(feature)
-        notes += [f"{self._title(self._ranking.reason)}: {row.reason}"] if row.reason else []
-        if self._ranking.reason != "act_why" and (advice := cell(feature, "act_why")):
-            notes.append(f"{self._title('act_why')}: {advice}")
+        if row.reason and self._ranking.reason not in ("cctv_seen", "act_why"):
+            notes.append(f"{self._title(self._ranking.reason)}: {row.reason}")
+        if advice := cell(feature, "act_why"):
+            action = code_words("action").get(cell(feature, "action"), self._title("act_why"))
+            notes.append(f"{action}: {advice}")
         bounds = [
             feature[name] for name in self._present(["rank_lo", "rank_hi"]) if not is_null(feature[name])
         ]
-        if self._ranking.key == "risk_rank" and len(bounds) == 2:
+        if self._ranking.key == "risk_rank" and len(set(bounds)) == 2:
             notes.append(
                 tr(
                     "With a new survey and other weights it could rank from {best} to {worst}.",
@@ -96,12 +98,16 @@ class Explainer:
         return _heading(tr("Parts of its consequence")) + "".join(lines) if lines else ""
 
     def _line(self, label: str, name: str, value: Any, bar: str = "") -> str:
-        if name == "risk_class":
-            value = class_words().get(str(value), value)
+        value = code_words(name).get(str(value), value)
         average = shown(self._averages[name]) if name in self._averages else ""
         start = f"<td>{escape(label)}</td><td>{bar}</td>" if bar else f'<td colspan="2">{escape(label)}</td>'
         numbers = (f'<td align="center">{text}</td>' for text in (f"<b>{escape(shown(value))}</b>", average))
         return f"<tr>{start}{''.join(numbers)}</tr>"
+
+
+def _is_label(name: str) -> bool:
+    """Such a number has no average that means anything."""
+    return "rank" in name or name == "project"
 
 
 def _heading(title: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +45,11 @@ class Heading(QLabel):
         self.buttons[0].setEnabled(bool(self._report))
         self.buttons[1].setEnabled(ranking is not None)
         trust = read_verdict(_AsTable(layer)) if layer is not None else None
-        self._say(
-            " ".join([trust.sentence(), *trust.doubts]) if trust else "", trust.level if trust else "good"
-        )
+        if trust is None:
+            self._say("", "good")
+        else:
+            doubted = trust.level == "good" and trust.doubts
+            self._say(" ".join([trust.sentence(), *trust.doubts]), "weak" if doubted else trust.level)
 
     def save_workbook(self, path: Path) -> BackgroundRun | None:
         if self._layer is None or self._ranking is None:
@@ -64,7 +67,7 @@ class Heading(QLabel):
 
     def _say(self, text: str, level: str) -> None:
         self.setText(text if len(text) <= _MOST_LETTERS else f"{text[:_MOST_LETTERS]}…")
-        self.setWhatsThis(text)
+        self.setToolTip(f"<p>{escape(text)}</p>")
         self.setStyleSheet(f"QLabel {{ background: {_TINTS[level]}; color: #1d262d; padding: 4px; }}")
         self.setVisible(bool(text))
 

@@ -28,7 +28,7 @@ from .shutoff import ShutOffMarks
 from .table import RankedRows
 
 _HIGHLIGHT_COLOUR = "#00b7ff"
-_CLOSEST_SCALE = 2500
+_CLOSEST_SCALE, _HEADING_PIXELS = 2500, 130
 
 
 class ResultsPanel(QgsDockWidget):
@@ -61,8 +61,9 @@ class ResultsPanel(QgsDockWidget):
 
     def _make_widgets(self) -> QWidget:
         self.layers, self.ranking, self.search = QComboBox(), QComboBox(), QgsFilterLineEdit()
-        self.layers.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.layers.setMinimumContentsLength(22)
+        for box in (self.layers, self.ranking):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box.setMinimumContentsLength(14)
         self.layers.setToolTip(tr("Layer"))
         self.ranking.setToolTip(tr("Ranked by"))
         self.heading = Heading()
@@ -77,6 +78,8 @@ class ResultsPanel(QgsDockWidget):
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.horizontalHeader().setResizeContentsPrecision(50)
+        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeading)
+        self.table.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.table)
         splitter.addWidget(self.why)
@@ -189,6 +192,9 @@ class ResultsPanel(QgsDockWidget):
         self.model.replace(rows, [tr("Rank"), tr("Id"), *titles])
         for column in range(self.model.columnCount() - 1):
             self.table.resizeColumnToContents(column)
+            # A long heading gives way to the reason.
+            widest = max(self.table.sizeHintForColumn(column), _HEADING_PIXELS)
+            self.table.setColumnWidth(column, min(self.table.columnWidth(column), widest))
 
     def _selection_moved(self, selected: Any, _: Any) -> None:
         if selected.indexes():

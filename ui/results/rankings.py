@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from ...processing_provider.fields import is_null
 from ...processing_provider.presenting import provenance
+from ...qanat_engine.actions.names import action_words
+from ...qanat_engine.classes import class_words
 from ...qanat_engine.reading.text import fold
 from ...qanat_engine.translation import tr
 
@@ -24,6 +26,8 @@ _LIKELY_IDS = (
     "id",
     "name",
 )
+# What stands in for these in a layer from an earlier version.
+_OLDER_FIELDS = {"cal_year": "plan_year", "ft_label": "ft_cause"}
 
 
 @dataclass(frozen=True)
@@ -57,27 +61,35 @@ def _known() -> list[Ranking]:
     events = ("prob", "birnbaum", "fim")
     dry = ("valves", "cut_off_m", "cust_mean", "cust_max")
     timing = ("renew_age", "leak_year", "leak_age")
-    plan = ("cal_year", "project", "act_cost", "risk", "risk_rank")
+    plan = ("project", "action", "act_cost", "risk", "risk_rank")
     return [
         Ranking(tr("Risk"), "risk_rank", True, "risk", (), risk, "reason", holds_ranks=True),
         Ranking(tr("Condition"), "pof_wtd", False, "pof_wtd", (), condition, "cctv_seen"),
         Ranking(tr("Break rate"), "rate", False, "rate", breaks, breaks),
         Ranking(tr("Flooding when blocked"), "crit_rank", True, "flood_m3", (), floods, holds_ranks=True),
         Ranking(tr("Water lost when blocked"), "crit_rank", True, "lost_m3", (), floods, holds_ranks=True),
-        Ranking(tr("Share of the worst scenarios"), "worst_frac", False, "worst_frac"),
-        Ranking(tr("Share of the harm"), "blame_rank", True, "blame", (), floods[:2], holds_ranks=True),
-        Ranking(tr("Failure by fault tree"), "ft_prob", False, "ft_prob", (), trees, "ft_cause"),
         Ranking(
-            tr("Hours out a year"), "ft_hours", False, "ft_hours", (), ("ft_h_low", "ft_h_high"), "ft_cause"
+            tr("Share of the harm"),
+            "blame_rank",
+            True,
+            "blame",
+            ("worst_frac",),
+            floods[:2],
+            holds_ranks=True,
+        ),
+        Ranking(tr("Share of the worst scenarios"), "worst_frac", False, "worst_frac"),
+        Ranking(tr("Failure by fault tree"), "ft_prob", False, "ft_prob", (), trees, "ft_label"),
+        Ranking(
+            tr("Hours out a year"), "ft_hours", False, "ft_hours", (), ("ft_h_low", "ft_h_high"), "ft_label"
         ),
         Ranking(tr("Importance of events"), "rank", True, "fv", events, events, "label", holds_ranks=True),
         Ranking(
             tr("Action by risk"),
             "risk_rank",
             True,
-            "act_cost",
+            "action",
             ("film_gain",),
-            risk,
+            ("act_cost", *risk),
             "act_why",
             holds_ranks=True,
         ),
@@ -85,13 +97,13 @@ def _known() -> list[Ranking]:
             tr("Next to film"),
             "film_rank",
             True,
-            "film_rank",
-            (),
+            "act_cost",
+            ("film_gain",),
             ("film_gain", *risk),
             "act_why",
             holds_ranks=True,
         ),
-        Ranking(tr("Year of the plan"), "plan_year", True, "plan_year", (), plan, "reason"),
+        Ranking(tr("Year of the plan"), "plan_year", True, "cal_year", (), plan, "reason"),
         Ranking(tr("Year to start renewal"), "renew_year", True, "renew_year", (), timing, "renew_note"),
         Ranking(tr("Economic year of renewal"), "econ_year", True, "econ_year", (), ("renew_cost", "rate")),
         Ranking(tr("Who loses water"), "customers", False, "customers", ("cut_off_m",), dry, "valve_ids"),
@@ -110,8 +122,13 @@ def rankings_of(layer: Any) -> list[Ranking]:
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         return []
     fields = layer.fields()
+    absent = {name: other for name, other in _OLDER_FIELDS.items() if fields.lookupField(name) < 0}
+    known = (
+        replace(item, value=absent.get(item.value, item.value), reason=absent.get(item.reason, item.reason))
+        for item in _known()
+    )
     places = {
-        item: [fields.lookupField(name) for name in (item.key, item.value, *item.also)] for item in _known()
+        item: [fields.lookupField(name) for name in (item.key, item.value, *item.also)] for item in known
     }
     found = [item for item, indices in places.items() if min(indices) >= 0 and fields[indices[0]].isNumeric()]
     if fields.lookupField("lost_m3") >= 0:  # Older layers rank alike, but have only the flood to show.
@@ -127,7 +144,8 @@ def _is_empty(layer: QgsVectorLayer, name: str) -> bool:
 def id_field(layer: QgsVectorLayer) -> str:
     """The field that the analysis took as the id, else one that is named like an id, else ""."""
     names = {fold(name): name for name in layer.fields().names()}
-    wanted = map(fold, (*layer.metadata().keywords(provenance.ID_FIELD), *_LIKELY_IDS))
+    of_segments = ["segment"] * any(fold(name) in names for name in ("cust_own", "out_rank"))
+    wanted = map(fold, (*layer.metadata().keywords(provenance.ID_FIELD), *_LIKELY_IDS, *of_segments))
     return next((names[key] for key in wanted if key in names), "")
 
 
@@ -147,14 +165,20 @@ def ranked_rows(layer: QgsVectorLayer, ranking: Ranking) -> list[Row]:
     cells = read_columns(layer, [ranking.key, id_field(layer), ranking.value, ranking.reason])
     valued = [(feature_id, row) for feature_id, row in cells.items() if row[0] is not None]
     valued.sort(key=lambda item: item[1][0], reverse=not ranking.rising)
-    rows, rank, previous = [], 0, None
+    rows, rank, previous, words = [], 0, None, code_words(ranking.value)
     for place, (feature_id, (key, name, value, reason)) in enumerate(valued, 1):
         rank = int(key) if ranking.holds_ranks else rank if key == previous else place
         previous = key
-        rows.append(
-            Row(rank, feature_id, f"#{feature_id}" if name is None else shown(name), value, reason or "")
+        name = (
+            f"#{feature_id}" if name is None else f"{name:.15g}" if isinstance(name, float) else shown(name)
         )
+        rows.append(Row(rank, feature_id, name, words.get(value, value) if words else value, reason or ""))
     return rows
+
+
+def code_words(field: str) -> dict[str, str]:
+    """For a field that stores codes, their words in the user's language."""
+    return class_words() if field == "risk_class" else action_words() if field == "action" else {}
 
 
 def shown(value: Any) -> str:
@@ -162,5 +186,6 @@ def shown(value: Any) -> str:
     if value is None or is_null(value):
         return "–"
     if isinstance(value, float):
-        return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+        # No comma in four digits, which may be a year.
+        return format(value, ",.0f" if abs(value) >= 10_000 else ".0f" if abs(value) >= 100 else ".3g")
     return value.toString("yyyy-MM-dd") if hasattr(value, "toString") else str(value)

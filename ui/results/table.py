@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from html import escape
 from typing import Any
 
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
 
 from .rankings import Row, shown
+
+_TEXT_ROLES = (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole)
 
 
 class RankedRows(QAbstractTableModel):
@@ -28,11 +31,16 @@ class RankedRows(QAbstractTableModel):
         return len(self._headers)
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role != Qt.ItemDataRole.DisplayRole:
+        if role not in _TEXT_ROLES:
             return None
         row = self.rows[index.row()]
-        return (str(row.rank), row.name, shown(row.value), row.reason)[index.column()]
+        return _for_role((str(row.rank), row.name, shown(row.value), row.reason)[index.column()], role)
 
     def headerData(self, section: int, orientation: Any, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        wanted = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self._headers[section] if wanted and section < len(self._headers) else None
+        wanted = role in _TEXT_ROLES and orientation == Qt.Orientation.Horizontal
+        return _for_role(self._headers[section], role) if wanted and section < len(self._headers) else None
+
+
+def _for_role(text: str, role: int) -> str:
+    """A tip shows what its column cuts short. Qt would read markup in it."""
+    return f"<p>{escape(text)}</p>" if role == Qt.ItemDataRole.ToolTipRole else text

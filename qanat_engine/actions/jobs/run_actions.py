@@ -60,7 +60,7 @@ def run(request: Actions, feedback: Feedback) -> Result:
         from qanat_engine.actions.reports.actions import actions_report
 
         result.files["REPORT"] = actions_report(
-            pipes, rules, decisions, cost, ranks, earlier and trust
+            pipes, rules, decisions, cost, ranks, earlier and trust, request.rules is not None
         ).render(feedback)
     return result
 

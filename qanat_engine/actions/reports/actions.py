@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from qanat_engine.actions.deciding import Decisions
@@ -22,9 +24,11 @@ def actions_report(
     cost: np.ndarray,
     ranks: np.ndarray,
     trust: Trust | None,
+    own_rules: bool,
 ) -> Report:
     report, actions, words = Report(tr("What to do to each pipe")), decisions.actions, action_words()
-    _summary(report, pipes, actions, cost, trust)
+    examples = [] if own_rules else [tr("The rules are Qanat's examples, and no engineer has reviewed them.")]
+    _summary(report, pipes, actions, cost, " ".join([trust_sentence(trust), *examples]))
     named = np.array([words[action] for action in actions], dtype=object)
     classes = np.argmax([np.isin(actions, members) for members in action_classes().values()], axis=0)
     story = {tr("Action"): named, pipes.cost_title: cost.round(), tr("Reason"): decisions.reasons}
@@ -41,8 +45,8 @@ def actions_report(
             if (rows := actions == action).any()
         ],
     )
-    _surveys(report, pipes, decisions, cost, ranks)
     _works(report, pipes, decisions, cost, named)
+    _surveys(report, pipes, decisions, cost, ranks)
     report.heading(tr("The rules"))
     report.table(
         [tr("Action"), tr("When"), tr("Pipes")],
@@ -55,32 +59,40 @@ def actions_report(
     return report
 
 
-def _summary(
-    report: Report, pipes: Pipes, actions: np.ndarray, cost: np.ndarray, trust: Trust | None
-) -> None:
-    counts = {action: int((actions == action).sum()) for action in action_words()}
-    report.summary(
-        found=tr(
-            "Of {total:,} pipes, {work:,} need building work, {clean:,} need cleaning and {inspect:,} are "
-            "worth inspecting. The other {nothing:,} need nothing now.",
-            total=len(actions),
-            work=sum(counts[action] for action in WORKS),
-            **counts,
-        ),
-        action=tr(
-            "Replace {replace:,} pipes, line {line:,} and repair {repair:,}. Inspect in the order listed "
-            "below, as far as the money goes.",
-            **counts,
-        ),
-        cost=tr(
-            "{work} for the building work, {clean} for cleaning and {inspect} for inspections. Inspections "
-            "will find more work.",
-            work=pipes.money(np.nansum(cost[np.isin(actions, WORKS)])),
-            clean=pipes.money(np.nansum(cost[actions == "clean"])),
-            inspect=pipes.money(np.nansum(cost[actions == "inspect"])),
-        ),
-        trust=trust_sentence(trust),
+def _summary(report: Report, pipes: Pipes, actions: np.ndarray, cost: np.ndarray, trust: str) -> None:
+    """An action that no pipe needs is not mentioned."""
+    counts, works = Counter(actions.tolist()), np.isin(actions, WORKS)
+    found = tr(
+        "Of {total:,} pipes, {work:,} need building work, {upkeep:,} need only cleaning or inspection, and "
+        "{nothing:,} need nothing now.",
+        total=len(actions),
+        work=works.sum(),
+        upkeep=counts["clean"] + counts["inspect"],
+        nothing=counts["nothing"],
     )
+    orders = {
+        "replace": tr("Replace {count:,} pipes.", count=counts["replace"]),
+        "line": tr("Line {count:,} pipes.", count=counts["line"]),
+        "repair": tr("Repair {count:,} pipes.", count=counts["repair"]),
+        "clean": tr("Clean {count:,} pipes.", count=counts["clean"]),
+        "inspect": tr(
+            "Inspect {count:,} in the order listed below, as far as the money goes.", count=counts["inspect"]
+        ),
+    }
+    action = [text for name, text in orders.items() if counts[name]] or [tr("There is no work to order.")]
+    if works.any():
+        action.append(
+            tr("This is the whole backlog: “Plan renewal within a budget” spreads it over the years.")
+        )
+    kinds = {
+        tr("Building work"): works,
+        tr("Cleaning"): actions == "clean",
+        tr("Inspection"): actions == "inspect",
+    }
+    costs = [f"{kind}: {pipes.money(np.nansum(cost[rows]))}." for kind, rows in kinds.items() if rows.any()]
+    if counts["inspect"]:
+        costs.append(tr("Inspections will find more work."))
+    report.summary(found=found, action=" ".join(action), cost=" ".join(costs) or pipes.money(0), trust=trust)
 
 
 def _surveys(report: Report, pipes: Pipes, decisions: Decisions, cost: np.ndarray, ranks: np.ndarray) -> None:
@@ -105,7 +117,7 @@ def _works(report: Report, pipes: Pipes, decisions: Decisions, cost: np.ndarray,
     rows = np.flatnonzero(np.isin(decisions.actions, WORKS))
     field = pipes.table.find("risk", "exp_breaks")
     sizes = pipes.table.lenient().numbers(field) if field else cost
-    rows = rows[np.argsort(-sizes[rows], kind="stable")][:_MOST_LISTED]
+    count, rows = len(rows), rows[np.argsort(-sizes[rows], kind="stable")][:_MOST_LISTED]
     if len(rows):
         report.heading(tr("The riskiest pipes that need work") if field else tr("The largest works"))
         report.table(
@@ -114,5 +126,8 @@ def _works(report: Report, pipes: Pipes, decisions: Decisions, cost: np.ndarray,
                 [pipes.name(row), named[row], pipes.lengths[row], cost[row], decisions.reasons[row]]
                 for row in rows
             ],
+            tr("The first {shown} of {count:,}. The result layer has them all.", shown=len(rows), count=count)
+            if count > len(rows)
+            else "",
             on_map=rows.tolist(),
         )

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from qanat_engine.cctv.grade_words import grade_words
-from qanat_engine.cctv.records import Inspection
 from qanat_engine.cctv.survey import Survey
 from qanat_engine.feedback import Feedback
 from qanat_engine.reporting import Report
@@ -34,8 +33,8 @@ def write_report(survey: Survey, feedback: Feedback) -> str:
         tr("Last inspected"): [verdict.date for verdict in tables.verdicts],
         tr("Material"): [pipe.material_name or pipe.material for pipe in pipes],
         tr("Diameter (mm)"): [pipe.diameter for pipe in pipes],
-        tr("Worst codes"): [
-            _worst_codes(survey, pipe.inspections[verdict.replaced :])
+        tr("What the camera saw"): [
+            survey.grader.worst_findings(pipe.inspections[verdict.replaced :])
             for pipe, verdict in zip(pipes, tables.verdicts)
         ],
     }
@@ -111,13 +110,3 @@ def _list_worst(report: Report, names: list[Any], story: dict[str, Any], grades:
             tr("{shown} of the {count} pipes of grade 4 or 5.", shown=len(rows), count=len(poor)),
             on_map=rows,
         )
-
-
-def _worst_codes(survey: Survey, runs: list[Inspection]) -> str:
-    rated = {
-        (-severity, seen.full_code)
-        for run in runs
-        for seen, severity in zip(run.observations, survey.grader.severities(run))
-        if severity
-    }
-    return ", ".join(list(dict.fromkeys(code for _, code in sorted(rated)))[:3])

@@ -5,15 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from qanat_engine.condition.applying import Assessed
-from qanat_engine.condition.bands import POOR_CUTS, poor_labels
+from qanat_engine.condition.bands import poor_labels
 from qanat_engine.condition.reports import sections
 from qanat_engine.condition.validation import Validation
 from qanat_engine.feedback import Feedback
 from qanat_engine.inspections.words import survey_words
+from qanat_engine.probability.reports.pipes import PipeChances
 from qanat_engine.reading.table import Table
-from qanat_engine.reporting import Report, maps
+from qanat_engine.reporting import Report
+from qanat_engine.reporting.money import priced_by_actions
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust, trust_sentence
+from qanat_engine.trust import Trust, trust_sentence, untested_years
 
 _AHEAD = 20
 
@@ -29,11 +31,12 @@ def write_report(
         found=f"{found} {_ahead(assessed)}",
         action=_advice(known_poor.sum(), suspect.sum())
         or tr("No pipe is known or likely to be poor. Keep filming, the oldest pipes first."),
-        trust=trust_sentence(trust),
+        cost=priced_by_actions(),
+        trust=" ".join([trust_sentence(trust), *[untested_years()] * assessed.model.can_forecast]),
     )
     if assessed.model.can_forecast:
         sections.add_network_over_time(report, assessed)
-    _add_map(report, pipes, assessed)
+    _add_pipes(report, pipes, assessed, suspect)
     sections.add_grades(report, assessed)
     if assessed.model.can_forecast:
         sections.add_curves(report, assessed)
@@ -61,14 +64,13 @@ def _ahead(assessed: Assessed) -> str:
     )
 
 
-def _add_map(report: Report, pipes: Table, assessed: Assessed) -> None:
-    band = np.searchsorted(POOR_CUTS, assessed.poor)
-    labels = [f"{label}: {np.sum(band == index):,}" for index, label in enumerate(poor_labels())]
+def _add_pipes(report: Report, pipes: Table, assessed: Assessed, suspect: np.ndarray) -> None:
     story = {
         tr("What the camera saw"): survey_words(assessed.seen, assessed.records.history.inspected),
         tr("Chance of being poor (%)"): np.round(100 * assessed.poor),
         tr("Years until likely poor"): assessed.life_left,
     }
-    if figure := maps.class_map(pipes.geometries, band, labels, story=story):
-        caption = tr("The chance that each pipe is poor in {year}, with counts of pipes.", year=assessed.year)
-        report.figure(figure, caption, lead=not assessed.model.can_forecast)
+    chances = PipeChances(pipes, assessed.poor, story)
+    caption = tr("The chance that each pipe is poor in {year}, with counts of pipes.", year=assessed.year)
+    chances.add_map(report, poor_labels(), caption, lead=not assessed.model.can_forecast)
+    chances.add_list(report, suspect)

@@ -60,7 +60,10 @@ def add_network_over_time(report: Report, assessed: Assessed) -> None:
     for axes, label in ((grades, tr("Share of pipes")), (poor, tr("Share that is poor"))):
         axes.set(ylabel=label, ylim=(0, 1), xlim=(years[0], years[-1]))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    caption = tr("The network over 50 years if nothing is done. The band runs from slow to fast ageing.")
+    caption = tr(
+        "The network over 50 years if nothing is done. Darker grades are worse, and the band runs from "
+        "slow to fast ageing."
+    )
     report.figure(figure, caption, lead=True)
 
 

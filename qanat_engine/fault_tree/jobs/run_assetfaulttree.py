@@ -6,6 +6,7 @@ import numpy as np
 
 from qanat_engine.fault_tree.assets import evaluate_assets
 from qanat_engine.fault_tree.jobs.loading import load_tree, warn_unused_cost
+from qanat_engine.fault_tree.reports.words import plain_title
 from qanat_engine.fault_tree.requests import AssetFaultTree
 from qanat_engine.fault_tree.result_tables import hour_columns
 from qanat_engine.feedback import Feedback
@@ -20,6 +21,7 @@ def run(request: AssetFaultTree, feedback: Feedback) -> Result:
     )
     if request.hour_cost and not results.has_hours:
         warn_unused_cost(feedback)
+    causes = [cause and plain_title(results.tree.events[cause]) for cause in results.cause]
     result = Result(
         fields={
             "ft_prob": Column(results.probability, tr("Probability of failure")),
@@ -27,6 +29,7 @@ def run(request: AssetFaultTree, feedback: Feedback) -> Result:
             "ft_low": Column(results.low, tr("Lowest possible")),
             "ft_high": Column(results.high, tr("Highest possible")),
             "ft_cause": Column(results.cause, tr("Main cause"), "text"),
+            "ft_label": Column(causes, tr("Main cause, in words"), "text"),
             "ft_share": Column(results.share, tr("Main cause's share (Fussell-Vesely)")),
             "ft_own": Column(results.own_values, tr("Events with the asset's own value"), "integer"),
             **hour_columns(

@@ -17,7 +17,7 @@ from qanat_engine.fault_tree.tables.units import MONTH, YEAR
 from qanat_engine.reporting import charts
 from qanat_engine.translation import tr
 
-RANKED_IN_CHART = 15
+RANKED_IN_CHART, _LEADING = 15, 6
 MAX_DRAWN_MOMENTS = 4000
 
 
@@ -103,6 +103,18 @@ def over_time(timeline: Timeline, *, in_hours: bool) -> Any:
     axis.set(xlabel=label, ylabel=unit, xlim=(0, edges[-1]), ylim=(0, None))
     axis.yaxis.set_major_formatter("{x:.4g}")
     figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+def leading_causes(analysis: Analysis) -> Any:
+    """For the opening page: the share of the result that goes with each event."""
+    events, shares = list(analysis.tree.events.values()), np.nan_to_num(analysis.ranking.crisp.fussell_vesely)
+    shown = sorted(analysis.ranking.order, key=lambda index: -shares[index])[:_LEADING]
+    figure, axis = charts.new_figure(height=0.8 + 0.3 * len(shown))
+    axis.barh(range(len(shown)), shares[shown], color=charts.RED)
+    axis.set_yticks(range(len(shown)), [shorten(plain_title(events[index])) for index in shown])
+    axis.set(ylim=(len(shown) - 0.4, -0.6))
+    axis.xaxis.set_major_formatter("{x:.0%}")
     return figure
 
 

@@ -100,12 +100,13 @@ def _worst_assets(report: Report, results: AssetResults, figures: Floats, names:
     axis.set_yticks(lines, [shorten(name) for name in names.values()])
     axis.set(xlabel=unit, ylim=(len(names) - 0.4, -0.6), xlim=(0, None))
     figure.legend(loc="outside lower center", ncols=2)
-    report.heading(
+    title = (
         tr("The assets that are out the longest")
         if results.has_hours
         else tr("The assets most likely to fail")
     )
-    report.figure(figure)
+    report.figure(figure, title, lead=True)
+    report.heading(title)
     rows = []
     for line, (row, name) in enumerate(names.items()):
         cause = results.cause[row]

@@ -11,7 +11,7 @@ from qanat_engine.fault_tree.reports.drawing import draw_pages, gate_logic
 from qanat_engine.fault_tree.reports.opening import open_report
 from qanat_engine.fault_tree.reports.outline import is_summarised
 from qanat_engine.fault_tree.reports.uncertainty import add_disagreements, add_uncertainty
-from qanat_engine.fault_tree.reports.words import shown_unit, span, title_of
+from qanat_engine.fault_tree.reports.words import plain_title, shown_unit, span, title_of
 from qanat_engine.feedback import Feedback
 from qanat_engine.reporting import Report
 from qanat_engine.translation import tr
@@ -38,6 +38,11 @@ def plant_report(analysis: Analysis, feedback: Feedback, hour_cost: float | None
 
 def _ranking(report: Report, analysis: Analysis, in_hours: bool) -> None:
     ranking, events = analysis.ranking, list(analysis.tree.events.values())
+    leading = tr(
+        "How much less likely “{gate}” would be if each cause were ruled out.",
+        gate=plain_title(analysis.tree.gates[ranking.gate]),
+    )
+    report.figure(figures.leading_causes(analysis), leading, lead=True)
     report.heading(tr("What matters most for “{gate}”", gate=title_of(analysis.tree.gates[ranking.gate])))
     report.paragraph(
         tr(

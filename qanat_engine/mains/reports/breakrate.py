@@ -25,10 +25,18 @@ def breakrate_report(
     fit: Fit, outlook: Outlook, ids: np.ndarray, geometries: np.ndarray, trust: Trust
 ) -> Report:
     report, history = Report(tr("Break forecast for water mains")), fit.training.history
-    add_totals(report, outlook, trust)
     if fit.back_test:
-        _add_verdict(report, Verdict.of(fit.back_test, fit.method))
+        verdict = Verdict.of(fit.back_test, fit.method)
+        tested = tr(
+            "Tested on past years, the tenth that it ranked worst had {share:.0%} of the breaks. Going by "
+            "age or past breaks alone found {simple:.0%}.",
+            share=verdict.share,
+            simple=verdict.simple,
+        )
+        add_totals(report, outlook, trust, tested)
+        _add_verdict(report, verdict)
     else:
+        add_totals(report, outlook, trust)
         report.verdict(tr("The records are too thin for a back-test, so this forecast is untested."), "bad")
     report.paragraph(
         tr(

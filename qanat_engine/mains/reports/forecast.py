@@ -15,6 +15,7 @@ from qanat_engine.mains.outlook import Outlook
 from qanat_engine.mains.record_years import year_label
 from qanat_engine.mains.scoring import capture
 from qanat_engine.reporting import Report, charts, maps
+from qanat_engine.reporting.money import priced_by_actions
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, trust_sentence
 
@@ -41,7 +42,7 @@ def forecast_report(
     return report
 
 
-def add_totals(report: Report, outlook: Outlook, trust: Trust) -> None:
+def add_totals(report: Report, outlook: Outlook, trust: Trust, tested: str = "") -> None:
     serving, total = outlook.mains.in_service, float(outlook.yearly.sum())
     km, rates, first = outlook.mains.km[serving], outlook.rates[serving], year_label(outlook.start)
     years = {"first": first, "last": first + outlook.horizon - 1}
@@ -66,7 +67,8 @@ def add_totals(report: Report, outlook: Outlook, trust: Trust) -> None:
         action = tr(
             "Do not choose mains by this forecast. Add diameter, material, zone or street, and run it again."
         )
-    report.summary(found=found, action=action, trust=trust_sentence(trust))
+    limits = f"{trust_sentence(trust)} {tested}".strip()
+    report.summary(found=found, action=action, cost=priced_by_actions(), trust=limits)
     report.facts(
         {
             tr("Mains"): len(km),

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
+from qanat_engine.condition.bands import POOR_CUTS
 from qanat_engine.feedback import Feedback
 from qanat_engine.probability.reports import sections
+from qanat_engine.probability.reports.pipes import PipeChances
 from qanat_engine.probability.training import Training
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report
+from qanat_engine.risk.reports.sections import percentages
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, trust_sentence
 
 
 def write_report(pipes: Table, training: Training, now: np.ndarray, trust: Trust, feedback: Feedback) -> str:
     report, seen = Report(tr("Probability of failure: {layer}", layer=pipes.name)), training.history.grade
-    likely = np.sum(np.isnan(seen) & (now >= 0.5))
+    to_film = np.isnan(seen) & (now >= 0.5)
+    likely = to_film.sum()
     report.summary(
         found=tr(
             "Of {total:,} pipes, {filmed:,} were inspected, and {failed:,} of those had a defect. In all, "
@@ -34,6 +40,16 @@ def write_report(pipes: Table, training: Training, now: np.ndarray, trust: Trust
         trust=trust_sentence(trust),
     )
     sections.add_verdict(report, training.validation)
-    sections.add_network(report, training.network)
+    found = np.select(
+        [np.isnan(seen), seen == 1], [tr("Not inspected"), tr("With a defect")], tr("No defect")
+    )
+    chances = PipeChances(pipes, now, {tr("Inspection"): found, tr("Probability"): percentages(now)})
+    edges = [f"{edge:.0%}" for edge in (0, *POOR_CUTS, 1)]
+    caption = tr(
+        "The chance that each pipe has a defect in {year}, with counts of pipes.", year=training.year
+    )
+    chances.add_map(report, [f"{low} – {high}" for low, high in pairwise(edges)], caption)
+    chances.add_list(report, to_film)
+    sections.add_network(report, training)
     sections.add_validation(report, training.validation)
     return report.render(feedback)

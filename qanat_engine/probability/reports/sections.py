@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from itertools import islice, product
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from sklearn.calibration import calibration_curve
 from sklearn.metrics import roc_curve
 
-from qanat_engine.probability.network import Network
 from qanat_engine.probability.prediction import node_titles
 from qanat_engine.probability.reports.drawing import draw_network
 from qanat_engine.probability.structure import FAILED, UPPER_NODES
+from qanat_engine.probability.training import Training
 from qanat_engine.probability.validation import Validation
 from qanat_engine.reporting import Report, charts
 from qanat_engine.translation import tr
 
-_MOST_TABLE_ROWS = 40  # A printed page. The BIF file holds them all.
+_MOST_TABLE_ROWS = 25  # The BIF file holds them all.
 
 
 def add_verdict(report: Report, validation: Validation | None) -> None:
@@ -27,7 +27,8 @@ def add_verdict(report: Report, validation: Validation | None) -> None:
         report.verdict(*validation.verdict())
 
 
-def add_network(report: Report, network: Network) -> None:
+def add_network(report: Report, training: Training) -> None:
+    network = training.network
     report.heading(tr("The Bayesian network"))
     if network.year:
         report.paragraph(
@@ -41,23 +42,30 @@ def add_network(report: Report, network: Network) -> None:
         "factors. Each failure node (orange) shows its overall probability."
     )
     report.figure(draw_network(network), caption)
-    titles, yes_no = node_titles(), [tr("no"), tr("yes")]
-    learnt = [node for node in network.failure_nodes if node not in UPPER_NODES] or [FAILED]
-    for node in learnt:
-        causes, chances = network.parents[node], network.tables[node][1].ravel()
-        labels = [network.scales[cause].labels if cause in network.scales else yes_no for cause in causes]
-        rows = [
-            (*states, chance) for states, chance in islice(zip(product(*labels), chances), _MOST_TABLE_ROWS)
-        ]
-        caption = tr(
-            "Probability table: {node} ({shown} of {total} rows)",
-            node=titles[node],
-            shown=len(rows),
-            total=len(chances),
+    _add_table(report, training)
+
+
+def _add_table(report: Report, training: Training) -> None:
+    network, titles = training.network, node_titles()
+    kinds, counts = np.unique(network.states(training.values), axis=0, return_counts=True)
+    commonest = np.argsort(-counts, kind="stable")[:_MOST_TABLE_ROWS]
+    nodes = [*(node for node in network.failure_nodes if node not in (*UPPER_NODES, FAILED)), FAILED]
+    columns: list[tuple[str, Any]] = [
+        # A missing class is -1, which takes the label that is added last.
+        (titles.get(factor.name, factor.name), np.array([*network.scales[factor.name].labels, None])[states])
+        for factor, states in zip(network.factors, kinds[commonest].T)
+    ]
+    columns.append((tr("Pipes"), counts[commonest]))
+    for node in nodes:
+        columns.append(
+            (titles[node], [f"{chance:.1%}" for chance in network.posterior(kinds[commonest], node)])
         )
-        report.table(
-            [*(titles.get(cause, cause) for cause in causes), tr("Probability")], rows, caption, folded=True
-        )
+    caption = tr(
+        "Probability table: the {shown} commonest of {total:,} kinds of pipe",
+        shown=len(commonest),
+        total=len(kinds),
+    )
+    report.table([title for title, _ in columns], zip(*(cells for _, cells in columns)), caption, folded=True)
 
 
 def add_validation(report: Report, validation: Validation | None) -> None:

@@ -73,6 +73,15 @@ class Wording:
         )
         if street := self.street(first, most=1).removesuffix(", …"):
             action += " " + tr("Begin with project 1: {street}.", street=street)
+        if (late := self.stock.urgent & (programme.years > 1)).any():
+            action += " " + tr(
+                "{count:,} urgent pipes wait beyond the first year, some until {last}. To do them at "
+                "once takes {cost} more in {first}.",
+                count=late.sum(),
+                last=self.year(programme.years[late].max()),
+                cost=self.pipes.money(np.nansum(self.stock.cost[late])),
+                first=self.year(1),
+            )
         found = self._found()
         if self._request.risk_field.lower() == "exp_breaks":
             found += " " + tr(

@@ -11,6 +11,7 @@ import numpy as np
 from qanat_engine.feedback import Feedback
 from qanat_engine.renewal.reports.wording import Wording
 from qanat_engine.renewal.shortfalls import obstacle_words, obstacles
+from qanat_engine.reporting.report import summary_labels
 from qanat_engine.reporting.workbook import Heading, Workbook
 from qanat_engine.translation import tr
 
@@ -49,14 +50,8 @@ def _overview(book: Workbook, wording: Wording, feedback: Feedback) -> None:
     sheet.note(", ".join(filter(None, (feedback.utility, datetime.date.today().isoformat()))))
     for text in feedback.doubts:
         sheet.note(text, warning=True)
-    labels = {
-        "found": tr("What was found"),
-        "action": tr("What to do"),
-        "cost": tr("What it costs"),
-        "trust": tr("How far to trust it"),
-    }
     for key, text in wording.summary().items():
-        sheet.note(text, labels[key])
+        sheet.note(text, summary_labels()[key])
     sheet.skip()
     columns = (programme.counts, programme.yearly(programme.years), programme.km, programme.spent)
     rows = (
@@ -75,8 +70,7 @@ def _projects(book: Workbook, wording: Wording, feedback: Feedback) -> None:
     sheet = book.sheet(
         tr("Projects"),
         [
-            Heading(tr("Year"), "year", 9),
-            Heading(tr("Project"), "year", 10),
+            *_place_headings(),
             Heading(tr("Street"), "text", 38),
             Heading(tr("Riskiest pipe"), "text", 14),
             Heading(tr("Work"), "text", 20),
@@ -105,8 +99,7 @@ def _pipes(book: Workbook, wording: Wording) -> None:
     projects = wording.programme.projects
     rows = [row for project in projects for row in project.rows.tolist()]
     places = ([wording.year(project.year), project.number] for project in projects for _ in project.rows)
-    first = [Heading(tr("Year"), "year", 9), Heading(tr("Project"), "year", 10)]
-    sheet = book.sheet(tr("Pipes"), first + _pipe_headings(wording))
+    sheet = book.sheet(tr("Pipes"), _place_headings() + _pipe_headings(wording))
     lines = (place + cells for place, cells in zip(places, _pipe_cells(wording, rows), strict=True))
     sheet.table(lines, tr("Total"))
 
@@ -142,6 +135,10 @@ def _left_out(book: Workbook, wording: Wording) -> None:
 
 def _has_reasons(wording: Wording) -> bool:
     return wording.stock.actions is not None and bool(wording.pipes.table.find("act_why"))
+
+
+def _place_headings() -> list[Heading]:
+    return [Heading(tr("Year"), "year", 9), Heading(tr("Project"), "year", 10)]
 
 
 def _pipe_headings(wording: Wording) -> list[Heading]:

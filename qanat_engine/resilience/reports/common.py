@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import shapely
 
 from qanat_engine.reporting.maps import class_map
 from qanat_engine.reporting.report import Report
@@ -124,15 +123,15 @@ def add_map(
 ) -> dict[int, int]:
     """Draw the assets in `classes`, and return the place of each in the map."""
     lines = np.array([*map(layers.line_of, classes), None], dtype=object)[:-1]
-    # A model's coordinates may be in any unit, so its conduit lengths give the scale.
-    scale, places = layers.metres_per_unit(), {asset: place for place, asset in enumerate(classes)}
+    places = {asset: place for place, asset in enumerate(classes)}
     figure = class_map(
-        shapely.transform(lines, lambda xy: xy * scale),
+        lines,
         np.array(list(classes.values()), dtype=float),
         labels,
         {places[asset]: text for asset, text in marks.items()},
         names=[network.asset_id(asset) for asset in classes],
         story={label: [values.get(asset) for asset in classes] for label, values in story.items()},
+        metres_per_unit=layers.metres_per_unit(),
     )
     if figure:
         report.figure(figure, caption, lead)

@@ -14,6 +14,8 @@ from qanat_engine.resilience.reports import common
 from qanat_engine.resilience.running.simulator import Simulator
 from qanat_engine.translation import tr
 
+_SPILLS_LISTED = 5
+
 
 def criticality_report(
     simulator: Simulator,
@@ -58,12 +60,15 @@ def criticality_report(
     if harmful:
         report.heading(tr("Most critical pipes"))
         header = [tr("Rank"), tr("What fails"), *common.outcome_header(), tr("Node that floods most")]
-        rows = (
-            [rank[k], common.asset_name(network, k), *cells[k], worst_node.get(k)]
-            for k in harmful[: common.LISTED]
-        )
+        # A spill can rank last, but none of the largest may be missing from the list.
+        spills = [k for k in harmful[common.LISTED :] if outcomes[k].harm("spill") > 0]
+        largest = sorted(spills, key=lambda k: -outcomes[k].spill_m3)[:_SPILLS_LISTED]
+        listed = [*harmful[: common.LISTED], *sorted(largest, key=rank.__getitem__)]
+        rows = ([rank[k], common.asset_name(network, k), *cells[k], worst_node.get(k)] for k in listed)
         caption = tr("Ranked by: {measure}.", measure=common.measure_name(measure))
-        report.table(header, rows, caption, on_map=(places[k] for k in harmful[: common.LISTED]))
+        if largest:
+            caption += " " + tr("The largest of the other spills follow at the end.")
+        report.table(header, rows, caption, on_map=(places[k] for k in listed))
     common.add_method(report, simulator)
     return report
 
@@ -82,6 +87,13 @@ def _add_summary(
             flood=common.volume_text(outcomes[worst].added_m3),
             spill=common.volume_text(outcomes[worst].spill_m3),
         )
+        spiller = max(harmful, key=lambda asset: outcomes[asset].spill_m3)
+        if spiller != worst and outcomes[spiller].harm("spill") > 0:
+            found += " " + tr(
+                "The largest spill through overflows is that of {name}: {spill} m³.",
+                name=common.asset_name(simulator.network, spiller),
+                spill=common.volume_text(outcomes[spiller].spill_m3),
+            )
         first = sorted(harmful, key=lambda asset: -outcomes[asset].lost_m3)[:3]
         action = tr(
             "Inspect and maintain first, and have a plan for the failure of: {names}.",

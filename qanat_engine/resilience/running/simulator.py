@@ -270,7 +270,7 @@ class Simulator:
         )
         if self._shortened or self.blockage.routing_step:
             self._warned_of_step = True
-            self._feedback.warn(f"{finding} " + tr("Set a shorter routing step before relying on them."))
+            self._feedback.doubt(f"{finding} " + tr("Set a shorter routing step before relying on them."))
             return
         self._shortened, self._full, self.checks = True, {}, []
         if self.baseline.floods_unblocked:

@@ -31,7 +31,7 @@ def write_report(
             share=assessment.risk[worst].sum() / (np.nansum(assessment.risk) or 1),
         ),
         action=tr("Have an engineer check the top of the list of worst pipes, and plan the work from there."),
-        trust=trust_sentence(trust),
+        trust=" ".join([trust_sentence(trust), *sections.relative_classes(assessment)]),
     )
     story: dict[str, Any] = {
         tr("Probability"): sections.percentages(assessment.pof),

@@ -29,6 +29,14 @@ def percentages(chances: np.ndarray) -> np.ndarray:
     return texts[np.nan_to_num(np.round(100 * chances), nan=-1).astype(int)]
 
 
+def relative_classes(assessment: Assessment) -> list[str]:
+    """The sentence, if one is due, that keeps “very high” from being read as a fixed level."""
+    relative = assessment.method.kind == "product" and not assessment.method.class_breaks
+    return [
+        tr("These classes compare with the rest of this network: very high is about its worst 5%.")
+    ] * relative
+
+
 def add_map(
     report: Report, pipes: Table, id_field: str | None, assessment: Assessment, story: Mapping[str, Any]
 ) -> None:

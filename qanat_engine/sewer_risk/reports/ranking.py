@@ -16,6 +16,7 @@ from qanat_engine.inspections.words import survey_words
 from qanat_engine.probability.reports import sections as probability_sections
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.reporting import Report
+from qanat_engine.reporting.money import priced_by_actions
 from qanat_engine.risk.assessment import Assessment
 from qanat_engine.risk.reports import sections as risk_sections
 from qanat_engine.sewer_risk.likelihood import Likelihood
@@ -36,7 +37,7 @@ def write_report(
     feedback: Feedback,
 ) -> str:
     report = Report(tr("Sewer risk: {layer}", layer=pipes.name))
-    _add_summary(report, likelihood, assessment, trust)
+    _add_summary(report, likelihood, weighting, assessment, trust)
     report.facts(_headlines(pipes, likelihood, assessment))
     _add_ranking(report, pipes, id_field, likelihood, assessment)
     weighted = likelihood.result.fields["pof_wtd"].alias if likelihood.by_grades else ""
@@ -47,14 +48,16 @@ def write_report(
             condition_sections.add_curves(report, condition)
         condition_sections.add_accuracy(report, likelihood.condition_test)
     if network := likelihood.network:
-        probability_sections.add_network(report, network.network)
+        probability_sections.add_network(report, network)
         probability_sections.add_verdict(report, network.validation)
         probability_sections.add_validation(report, network.validation)
     _add_weights(report, weighting, consequence)
     return report.render(feedback)
 
 
-def _add_summary(report: Report, likelihood: Likelihood, assessment: Assessment, trust: Trust) -> None:
+def _add_summary(
+    report: Report, likelihood: Likelihood, weighting: Weighting, assessment: Assessment, trust: Trust
+) -> None:
     filmed, filmed_poor = likelihood.filmed, likelihood.filmed_poor
     if likelihood.condition:
         found = condition_sections.found(len(filmed), filmed, filmed_poor, likelihood.poor, likelihood.year)
@@ -89,7 +92,11 @@ def _add_summary(report: Report, likelihood: Likelihood, assessment: Assessment,
         action = tr(
             "Have an engineer check the top of the list of worst pipes, and plan the work from there."
         )
-    report.summary(found=f"{found} {classes}", action=action, trust=trust_sentence(trust))
+    limits = [trust_sentence(trust), *risk_sections.relative_classes(assessment)]
+    if weighting.of_the_study:
+        limits.append(tr("The harm is weighed as in a study of Tehran, and not by this utility."))
+    cost = priced_by_actions() if likelihood.condition else ""
+    report.summary(found=f"{found} {classes}", action=action, cost=cost, trust=" ".join(limits))
 
 
 def _headlines(pipes: Table, likelihood: Likelihood, assessment: Assessment) -> dict[str, Any]:

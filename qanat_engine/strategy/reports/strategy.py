@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +15,11 @@ from qanat_engine.strategy.network import Network
 from qanat_engine.strategy.scenarios import Comparison, Scenario
 from qanat_engine.strategy.simulation import LEAST_LIFE_YEARS
 from qanat_engine.translation import tr
-from qanat_engine.trust import Trust, trust_sentence
+from qanat_engine.trust import Trust, trust_sentence, untested_years
 
 _COLOURS = (charts.ORANGE, charts.GREEN, charts.PURPLE, charts.SKY, charts.GREY)
 _LONGEST_LIFE_YEARS = 150
+_BUDGETS_ACROSS = 4  # a printed page
 _SHORT_KM = 0.02
 _TELLING_RISE = 1.05
 
@@ -66,23 +68,19 @@ def strategy_report(
         ),
         lead=True,
     )
-    if steady:
-        _add_cautions(report, steady, words)
     _add_comparison(report, scenarios, steady, words)
     report.paragraph(
         tr(
             "Renewing all {km:,.0f} km would cost {value}. Prices are today's, with no inflation. Each "
-            "year's "
-            "money goes to the pipes with the most benefit per cost, and shows in the next year. No pipe is "
-            "renewed twice within {years} years. Repairs, surveys and growth of the network are not "
+            "year's money goes to the pipes with the most benefit per cost, and shows in the next year. No "
+            "pipe is renewed twice within {years} years. Repairs, surveys and growth of the network are not "
             "included.",
             km=network.km.sum(),
             value=words.money(value),
             years=LEAST_LIFE_YEARS,
         )
     )
-    for scenario in scenarios:
-        _add_years(report, scenario, steady, words)
+    _add_years(report, scenarios, steady, words)
     return report
 
 
@@ -136,7 +134,8 @@ def _summarise(report: Report, comparison: Comparison, words: _Words, trust: Tru
         )
     if trust.level == "none":
         action = tr("Do not set a budget by these figures until the forecast passes its test.")
-    report.summary(found=f"{lead} {course}", action=action, cost=cost.strip(), trust=trust_sentence(trust))
+    limits = [trust_sentence(trust), untested_years(), *(_cautions(steady, words) if steady else ())]
+    report.summary(found=f"{lead} {course}", action=action, cost=cost.strip(), trust=" ".join(limits))
 
 
 def _chart(scenarios: list[Scenario], steady: Scenario | None, words: _Words) -> Any:
@@ -164,10 +163,10 @@ def _chart(scenarios: list[Scenario], steady: Scenario | None, words: _Words) ->
     return figure
 
 
-def _add_cautions(report: Report, steady: Scenario, words: _Words) -> None:
+def _cautions(steady: Scenario, words: _Words) -> Iterator[str]:
     km, first = words.network.km.sum(), words.network.first_year
     if steady.level.max() > _TELLING_RISE * steady.level[0]:
-        report.verdict(
+        yield (
             tr(
                 "On the steady budget, things get worse before they get better: the level reaches {level} in "
                 "{year}.",
@@ -176,21 +175,20 @@ def _add_cautions(report: Report, steady: Scenario, words: _Words) -> None:
             )
         )
     if steady.budget and (cycle := km / steady.renewed_km.mean()) > _LONGEST_LIFE_YEARS:
-        report.verdict(
+        yield (
             tr(
                 "At that pace the whole network is renewed once in {years:,.0f} years, longer than pipes "
-                "last. "
-                "It is enough only while the worst can be picked out: expect to need more after {year}.",
+                "last. It is enough only while the worst can be picked out: expect to need more after "
+                "{year}.",
                 years=round(cycle, -1),
                 year=first + len(steady.level) - 1,
             )
         )
     if len(steady.first_km) and (short := float(np.mean(steady.first_km < _SHORT_KM))) > 0.25:
-        report.verdict(
+        yield (
             tr(
                 "{share:.0%} of the pipes renewed first are under 20 m long. Real projects also take in "
-                "their "
-                "neighbours, so treat the steady budget as a floor.",
+                "their neighbours, so treat the steady budget as a floor.",
                 share=short,
             )
         )
@@ -223,14 +221,14 @@ def _add_comparison(
     report.table(header, rows)
 
 
-def _add_years(report: Report, scenario: Scenario, steady: Scenario | None, words: _Words) -> None:
-    parts = zip(scenario.spent, scenario.renewed_km, scenario.level, scenario.low, scenario.high, strict=True)
-    report.table(
-        [tr("Year"), tr("Spent"), tr("Renewed (km)"), words.measure, tr("Lower limit"), tr("Upper limit")],
-        [
-            [str(year), words.money(spent, None), km, *map(words.level, levels)]
-            for year, (spent, km, *levels) in enumerate(parts, start=words.network.first_year)
-        ],
-        tr("Year by year: {budget}", budget=words.budget(scenario, steady)),
-        folded=True,
-    )
+def _add_years(report: Report, scenarios: list[Scenario], steady: Scenario | None, words: _Words) -> None:
+    def cells(item: Scenario) -> list[str]:
+        levels = (map(words.level, parts) for parts in zip(item.level, item.low, item.high, strict=True))
+        return [f"{level} ({low} – {high})" for level, low, high in levels]
+
+    caption = tr("Year by year, with the range: {measure}", measure=words.measure)
+    for start in range(0, len(scenarios), _BUDGETS_ACROSS):
+        shown = scenarios[start : start + _BUDGETS_ACROSS]
+        years = enumerate(zip(*map(cells, shown)), start=words.network.first_year)
+        header = [tr("Year"), *(words.budget(item, steady) for item in shown)]
+        report.table(header, [[str(year), *row] for year, row in years], caption, folded=True)

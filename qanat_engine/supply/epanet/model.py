@@ -43,9 +43,6 @@ class Model:
         known = self.is_pipe & (drawn > 0)
         return float(np.median(self.lengths[known] / drawn[known])) if known.any() else 1.0
 
-    def lines_in_metres(self) -> np.ndarray:
-        return shapely.transform(self.lines, lambda xy: xy * self.metres_drawn)
-
     @cached_property
     def xy(self) -> np.ndarray:
         """Of each node, or NaN."""

@@ -137,10 +137,7 @@ class Network:
                     reach=reach,
                 )
             )
-        lost = np.setdiff1d(np.flatnonzero(wanted), placed)
-        words = tr("It is not within {reach:g} m of a main, and was left out.", reach=reach)
-        points = as_points(table.geometries[lost])
-        self.problems.add_unplaced(kind, words, table, lost, points, wanted.sum())
+        self.problems.add_beyond_reach(kind, table, wanted, placed, reach)
 
     def _note_valves(self, marks: ValveMarks, cuts: Cuts) -> np.ndarray:
         """Each valve's role. These words are stored, so never translated."""

@@ -10,6 +10,7 @@ import numpy as np
 from qanat_engine.feedback import examples
 from qanat_engine.reading.table import Table
 from qanat_engine.results import Column, ResultTable
+from qanat_engine.supply.gis.drawing import as_points
 from qanat_engine.translation import tr
 
 _MOST_LOST = 0.1  # of a layer, before the answer is in doubt
@@ -48,6 +49,14 @@ class Problems:
             table.feedback.doubt(
                 tr("{share:.0%} of layer “{layer}” found no main.", share=share, layer=table.name)
             )
+
+    def add_beyond_reach(
+        self, kind: str, table: Table, wanted: np.ndarray, placed: np.ndarray, reach: float
+    ) -> None:
+        """`wanted` marks the rows that should have a place, and `placed` lists those that got one."""
+        lost = np.setdiff1d(np.flatnonzero(wanted), placed)
+        words = tr("It is not within {reach:g} m of a main, and was left out.", reach=reach)
+        self.add_unplaced(kind, words, table, lost, as_points(table.geometries[lost]), wanted.sum())
 
     def table(self) -> ResultTable:
         aliases = {

@@ -40,7 +40,11 @@ def outage_report(outages: Outages, found: dict[int, Closure], feedback: Feedbac
     }
     pipe_names = [model.link_ids[pipe] for pipe in pipes]
     if chart := maps.class_map(
-        model.lines_in_metres()[pipes], *harm_classes(unserved[segment]), names=pipe_names, story=story
+        model.lines[pipes],
+        *harm_classes(unserved[segment]),
+        names=pipe_names,
+        story=story,
+        metres_per_unit=model.metres_drawn,
     ):
         report.figure(chart, tr("Cubic metres not served while each main is repaired."), lead=True)
     report.facts(

@@ -101,6 +101,9 @@ def test_support_follows_what_the_layer_has():
         "breakrate": ("gaps", ["laid"]),
         "timing": ("no", ["laid"]),
         "renewalplan": ("ready", []),
+        "condition": ("gaps", ["laid"]),
+        "shutoff": ("no", ["geometry", "connected"]),
+        "strategy": ("no", ["laid"]),
     }
 
 

@@ -1,15 +1,11 @@
 """Local processes and a Dask cluster."""
 
-import ctypes
-import os
-import subprocess
-import sys
 import tempfile
 import threading
 
 import psutil
 import pytest
-from support.real_data import ROOT
+from support.cluster import needs_scheduler, two_workers
 from swmm_models import PIPES, SPILL, fork, links_of, simulator_of, stored_run, write
 
 from qanat_engine.errors import InputError
@@ -56,38 +52,10 @@ def test_processes_are_replaced_before_swmms_own_leak_grows(tmp_path, monkeypatc
     assert any(not psutil.pid_exists(pid) for pid in seen)
 
 
-needs_scheduler = pytest.mark.skipif(
-    sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
-    reason="Dask's own scheduler never finishes starting under Wine 8",
-)
-
-
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler in this process, and two worker processes that each have a folder of their own."""
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=0,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-    ) as scheduler:
-        processes = []
-        for name in "ab":
-            (tmp_path / name).mkdir()
-            command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
-            command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard", "--no-nanny"]
-            environment = {**os.environ, "PYTHONPATH": str(ROOT), "TMPDIR": str(tmp_path / name)}
-            processes.append(
-                subprocess.Popen([*command, "--nthreads=2"], cwd=tmp_path / name, env=environment)
-            )
-        try:
-            scheduler.wait_for_workers(2, timeout=120)
-            yield scheduler.scheduler_address, processes
-        finally:
-            for process in processes:
-                process.kill()
-                process.wait()
+    with two_workers(tmp_path) as started:
+        yield started
 
 
 @needs_scheduler

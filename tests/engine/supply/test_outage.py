@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from supply_cases import outage, points, shutoff, valve_links
+from supply_cases import lines, outage, points, shutoff, valve_links
+from support.cluster import needs_scheduler, two_workers
 from support.real_data import real_data
-from support.reports import without_own_script
+from support.reports import map_of, without_own_script
 
 from qanat_engine.errors import InputError, SolverError
 from qanat_engine.feedback import Feedback
@@ -238,6 +239,32 @@ def test_an_interrupted_analysis_resumes_and_another_setting_does_not(tmp_path):
     assert "Resuming" in log and "1 closures to simulate" in log
     assert unserved == outage(tmp_path, CHAIN, workers=2)["unserved"]
     assert "3 closures to simulate" in logged(pressure=20)[1]
+
+
+@needs_scheduler
+def test_a_cluster_gives_the_figures_worked_by_hand(tmp_path):
+    with two_workers(tmp_path) as (address, _):
+        assert outage(tmp_path, TANK, scheduler=address)["unserved"] == pytest.approx([620, 620, 0], abs=0.1)
+
+
+def test_the_closure_of_the_greatest_flow_is_started_first(tmp_path, monkeypatch):
+    started = []
+
+    def noted(scenario, settings):
+        started.extend(scenario.shut.links)
+        return simulate(scenario, settings)
+
+    monkeypatch.setattr(task, "simulate", noted)
+    star = {**CHAIN, "PIPES": f"a R A {WIDE}|c R C {WIDE}|b R B {WIDE}"}
+    outage(tmp_path, star, shortcuts=False)
+    assert started == [2, 3, 1]
+
+
+def test_streets_are_scaled_with_a_model_that_is_not_drawn_in_metres(tmp_path):
+    streets = (lines((0, 0.1, 3, 0.1), (0, 500, 3, 500)), {"name": ["Near", "Far"]})
+    drawn = map_of(outage(tmp_path, CHAIN, streets=streets, report=True).result.files["REPORT"])
+    assert drawn["streetNames"]["values"] == ["Near"]
+    assert np.multiply(drawn["streets"]["steps"], drawn["metres"]) == pytest.approx([0, 10, 300, 0], abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(4))

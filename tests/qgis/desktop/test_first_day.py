@@ -2,11 +2,14 @@
 
 import pytest
 from qanat.processing_provider.presenting import stacking, styles
+from qanat.processing_provider.presenting.presentation import loaded_listeners
 from qanat.ui.algorithm_dialog import QanatAlgorithmDialog
 from qanat.ui.models import load_model, model_files
-from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition
+from qanat.ui.results.rankings import id_field
+from qgis.core import QgsApplication, QgsLayerTreeModel, QgsProcessingFeatureSourceDefinition
 from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtWidgets import QScrollArea
+from support.desktop import wait_until
 from support.qgis_app import Log, column, memory_layer, run
 
 
@@ -70,3 +73,42 @@ def test_results_get_their_own_names_and_palettes_and_hide_only_what_they_cover(
     shown = [project.layerTreeRoot().findLayer(layer).isVisible() for layer in layers]
     assert shown == [True, False, True, True]
     assert len({layer.renderer().rootRule().children()[0].symbol().color().name() for layer in layers}) == 4
+
+
+def test_the_legend_has_the_colours_of_the_map(project):
+    tree = QgsLayerTreeModel(project.layerTreeRoot())
+    layer = result(project, "pof")
+    legend = tree.layerLegendNodes(project.layerTreeRoot().findLayer(layer))
+    drawn = [rule.symbol().color().name() for rule in layer.renderer().rootRule().children()]
+    assert [node.symbol().color().name() for node in legend] == drawn and "#4292c6" in drawn
+
+
+def test_the_utilitys_name_is_shown_and_stays_with_its_project(project):
+    def opened():
+        return QanatAlgorithmDialog(
+            QgsApplication.processingRegistry().createAlgorithmById("qanat:checkdata")
+        )
+
+    project.addMapLayer(memory_layer({"pipe_id": ["a"]}, ["LINESTRING(500000 0, 500100 0)"]))
+    dialog = opened()
+    dialog.set_value("UTILITY", "Hill Water")
+    dialog.runAlgorithm()
+    wait_until(dialog.wasExecuted)
+    assert opened().wrapper("UTILITY").parameterValue() == "Hill Water"
+    project.clear()
+    assert not opened().wrapper("UTILITY").parameterValue()
+
+
+def test_a_run_with_several_layers_leads_with_its_main_one(town_project):
+    led = []
+    dialog = QanatAlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById("qanat:shutoff"))
+    loaded_listeners.append(led.append)
+    try:
+        dialog.runAlgorithm()
+        wait_until(dialog.wasExecuted)
+    finally:
+        loaded_listeners.remove(led.append)
+    (segments,), tree = town_project.mapLayersByName("Segments"), town_project.layerTreeRoot()
+    assert [layer.name() for layer in led] == ["Mains with their shut-offs"]
+    assert tree.findLayer(led[0]).isVisible() and not tree.findLayer(segments).isVisible()
+    assert id_field(segments) == "segment"

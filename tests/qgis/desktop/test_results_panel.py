@@ -108,13 +108,16 @@ def test_a_sewer_is_explained_by_its_reason_factors_and_parts(project, panel, se
     assert worst["risk"] == max(feature["risk"] for feature in layer.getFeatures())
     assert lines[:2] == [f"{worst['pipe_id']}: rank 1 of 300", f"Camera: filmed {worst['cctv_seen']}."]
     assert lines[2] == f"Main reason: {worst['reason']}"
-    assert f"from {worst['rank_lo']} to {worst['rank_hi']}" in lines[3]
+    assert worst["rank_lo"] == worst["rank_hi"] and lines[3] == "Its factors"
     mean_year = sum(feature["laid"] for feature in layer.getFeatures()) / 300
     assert lines[lines.index("Year laid") :][1:3] == [str(worst["laid"]), f"{mean_year:.0f}"]
     parts = lines[lines.index("Parts of its consequence") + 3 : lines.index("Results")]
     assert {"Schools", "Depth", "Road above"} <= set(parts[::3])
     values = [float(text) for text in parts[1::3]]
     assert values == sorted(values, reverse=True) and sum(values) == pytest.approx(worst["cof"], abs=0.003)
+    panel.table.selectRow(100)
+    unsure = layer.getFeature(panel.model.rows[100].feature_id)
+    assert f"rank from {unsure['rank_lo']} to {unsure['rank_hi']}." in panel.why.toPlainText()
 
 
 def test_focus_from_a_closing_dialog_does_not_move_the_map(panel, mains, canvas):
@@ -166,3 +169,23 @@ def test_the_report_button_opens_the_runs_own_report(project, panel, tmp_path, m
     report.unlink()
     panel.heading.buttons[0].click()
     assert opened == [str(report)] and "no longer" in panel.heading.text()
+
+
+@pytest.mark.parametrize(
+    ("columns", "value", "reason"),
+    [
+        ({"risk_rank": [1], "action": ["line"], "act_why": ["Poor."], "film_gain": [0.0]}, "Lining", "Poor."),
+        ({"plan_year": [2], "cal_year": [2028]}, "2028", ""),
+        ({"plan_year": [2]}, "2", ""),
+        ({"ft_prob": [0.1], "ft_cause": ["p1"], "ft_label": ["Pump 1 fails"]}, "0.1", "Pump 1 fails"),
+        ({"ft_prob": [0.1], "ft_cause": ["p1"]}, "0.1", "p1"),
+        ({"blame": [0.6], "blame_rank": [1], "worst_frac": [0.25]}, "0.6", ""),
+    ],
+)
+def test_the_list_shows_what_the_report_leads_with_in_words(project, panel, columns, value, reason):
+    panel.show_layer(project.addMapLayer(memory_layer({"pipe_id": [123456.0], **columns})))
+    assert [panel.model.data(panel.model.createIndex(0, place)) for place in (1, 2, 3)] == [
+        "123456",
+        value,
+        reason,
+    ]

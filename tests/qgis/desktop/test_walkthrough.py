@@ -7,7 +7,7 @@ from pathlib import Path
 from qanat.processing_provider.paths import DOCS
 from qanat.ui.algorithm_dialog import QanatAlgorithmDialog
 from qanat.ui.town import fill_project
-from qgis.core import QgsApplication, QgsSettings
+from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QTextEdit
 from support.desktop import wait_until
 from support.qgis_app import column, run
@@ -36,8 +36,7 @@ def follow(step, project, folder):
     return algorithm.name(), (given, ended[0][1])
 
 
-def test_from_a_cctv_file_to_a_work_list_and_from_a_break_log_to_a_budget(project, tmp_path, request):
-    request.addfinalizer(lambda: QgsSettings().remove("qanat/utility"))
+def test_from_a_cctv_file_to_a_work_list_and_from_a_break_log_to_a_budget(project, tmp_path):
     fill_project(project, Path(run("sampledata", PIPES=500, OUTPUT=tmp_path)["TOWN"]))
     steps = re.findall(r"^### \d+\..*?(?=^##)", PAGE, re.MULTILINE | re.DOTALL)
     done = dict(follow(step, project, tmp_path) for step in steps)
@@ -58,6 +57,7 @@ def test_from_a_cctv_file_to_a_work_list_and_from_a_break_log_to_a_budget(projec
     assert len(work) > 10 and 0 < done["renewalplan"][1]["SPENT"] <= 5 * 250_000
     cells = zipfile.ZipFile(tmp_path / "work_list.xlsx").read("xl/sharedStrings.xml").decode()
     assert all(f">{pipe}<" in cells for pipe, _, _ in work)
+    assert ">Street 1" in cells
     root = project.layerTreeRoot()
     assert root.findLayer(planned).isVisible() and not root.findLayer(layer("Sewer risk")).isVisible()
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import processing
 import pytest
 from qanat.ui.results.panel import ResultsPanel
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProcessingException, QgsProject
 from qgis.gui import QgsMapCanvas
 from support.qgis_app import Log, column, memory_layer, open_layer, run
 
@@ -106,3 +106,16 @@ def test_an_outage_takes_valves_in_another_system_and_is_a_consequence(panel, to
     panel.table.selectRow(0)
     worst = found["OUTPUT"].getFeature(panel.model.rows[0].feature_id)
     assert worst["out_rank"] == 1 and drawn(panel)["valves"] == worst["valves"]
+
+
+def test_a_cancelled_outage_writes_nothing_and_resumes(town, tmp_path):
+    given = {"MODEL": Path(town("mains").split("|")[0]).with_name("water.inp"), "HOURS": 0.5, "WORKERS": 2}
+    given |= {"STORE": tmp_path, "OUTPUT": tmp_path / "mains.gpkg"}
+    first, second = Log(), Log()
+    first.progressChanged.connect(lambda percent: first.cancel() if percent > 10 else None)
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("outage", first, **given)
+    assert not given["OUTPUT"].exists()
+    count = run("outage", second, **given)["SEGMENT_COUNT"]
+    (left,) = (int(text.split()[0]) for text in second.infos if "closures to simulate" in text)
+    assert 0 < left < 0.95 * count and None not in column(given["OUTPUT"], "unserved")
