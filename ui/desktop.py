@@ -126,6 +126,8 @@ class Desktop:
         running.addMenu(editing)
 
     def _result_loaded(self, layer: QgsVectorLayer) -> None:
+        # QGIS makes whichever layer it loads last the active one.
+        QTimer.singleShot(0, lambda: None if sip.isdeleted(layer) else self.iface.setActiveLayer(layer))
         if layer.isSpatial() and rankings_of(layer):
             self._share_room_with_reports()
             opening = self.panel.isHidden()

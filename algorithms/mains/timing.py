@@ -13,8 +13,8 @@ class Algorithm(QanatAlgorithm[Timing]):
         now = datetime.date.today().year
         economic = bool(request.model) or request.breaks is not None
         year = '"econ_year"' if economic else '"renew_year"'
-        classes = [(f"{year} > {now + 25}", tr("Renew after {year}", year=now + 25))]
-        for first, last in ((now + 11, now + 25), (now + 1, now + 10)):
+        classes = [(f"{year} > {now + 30}", tr("Renew after {year}", year=now + 30))]
+        for first, last in ((now + 11, now + 30), (now + 1, now + 10)):
             label = tr("Renew from {first} to {last}", first=first, last=last)
             classes.append((f"{year} >= {first} AND {year} <= {last}", label))
         classes.append((f"{year} <= {now}", tr("Renewal is due")))

@@ -3,42 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 
 from qanat_engine.consequence.grades import POINTS
+from qanat_engine.consequence.titles import title
 from qanat_engine.errors import InputError
 from qanat_engine.reading.table import Table
 from qanat_engine.results import Column
-from qanat_engine.translation import language, tr
+from qanat_engine.translation import tr
 
 SUFFIXES = ("_h", "_m", "_l", "_n")
 _ROUNDING = 0.05
-
-
-def standard_titles() -> dict[str, str]:
-    """The study's nine criteria."""
-    return {
-        "road": tr("Road above"),
-        "diameter": tr("Diameter"),
-        "depth": tr("Depth"),
-        "health": tr("Health centres"),
-        "school": tr("Schools"),
-        "housing": tr("Dense housing"),
-        "stream": tr("Streams"),
-        "park": tr("Parks"),
-        "water": tr("Water installations"),
-    }
-
-
-def title(criterion: str) -> str:
-    return standard_titles().get(criterion.lower(), criterion)
-
-
-def listed(names: Iterable[str]) -> str:
-    """For a message. The standard names are English words, so other languages get their titles."""
-    return tr(", ").join(names if language() == "en" else map(title, names))
 
 
 def checked_name(name: str) -> str:

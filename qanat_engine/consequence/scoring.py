@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qanat_engine.consequence import dea
-from qanat_engine.consequence.criteria import listed, title
+from qanat_engine.consequence.titles import listed, title
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import fold
 from qanat_engine.results import Column, ResultTable

@@ -9,6 +9,7 @@ import numpy as np
 from qanat_engine.consequence import ahp
 from qanat_engine.consequence import judgement_sheets as sheets
 from qanat_engine.consequence.judgements import read_matrices
+from qanat_engine.consequence.titles import listed
 from qanat_engine.errors import InputError
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table, fold
@@ -89,8 +90,8 @@ def _weigh(names: list[str], matrix: ahp.Matrix) -> Weighting:
         worst = tr(
             "The most inconsistent judgement is “{first}” against “{second}”: it is {given}, while the "
             "weights imply about {implied}.",
-            first=names[i],
-            second=names[j],
+            first=listed([names[i]]),
+            second=listed([names[j]]),
             given=ahp.as_fraction(matrix[i][j]),
             implied=ahp.as_fraction(result.weights[i] / result.weights[j]),
         )

@@ -35,7 +35,7 @@ def node_titles() -> dict[str, str]:
         "structural": tr("Structural failure"),
         FAILED: tr("Failure"),
     }
-    return {**defect_titles(), **upper}
+    return {"age": tr("Age (years)"), **defect_titles(), **upper}
 
 
 def predict(

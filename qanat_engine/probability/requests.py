@@ -177,7 +177,7 @@ class Pof(Learning, Request):
         "AUC_BOOSTING": msg("AUC of boosting"),
     }
     WHOLE_INPUT = True
-    ADVANCED = ("year", "length_field", "lined_field", *(f"{name}_field" for name in DEFECT_FIELDS))
+    ADVANCED = ("year", "length_field", *(f"{name}_field" for name in DEFECT_FIELDS))
 
     input: p.Layer = p.layer(msg("Pipes"), geometry="for the report")
     streets: p.OptionalLayer = p.streets()

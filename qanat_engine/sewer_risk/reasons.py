@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from qanat_engine.condition.applying import Assessed
-from qanat_engine.consequence.criteria import title
 from qanat_engine.consequence.scoring import Consequence
+from qanat_engine.consequence.titles import title
 from qanat_engine.inspections.words import filmed_words
 from qanat_engine.probability.factors import Factor, Values, is_missing
 from qanat_engine.probability.network import Network

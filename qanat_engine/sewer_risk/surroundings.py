@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qanat_engine.consequence import criteria, grading
+from qanat_engine.consequence import criteria, grading, titles
 from qanat_engine.consequence.grades import by_worst_point
 from qanat_engine.consequence.jobs.run_roadgrade import road_points
 from qanat_engine.feedback import Feedback
@@ -36,7 +36,7 @@ def own_grades(pipes: Table) -> dict[str, np.ndarray]:
     grades = {
         name: points
         for name, points in criteria.read_grades(pipes).items()
-        if name.lower() not in criteria.standard_titles()
+        if name.lower() not in titles.standard_titles()
     }
     for name, points in grades.items():
         criteria.check_points(pipes, name, points)

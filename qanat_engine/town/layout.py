@@ -10,6 +10,8 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from qanat_engine.translation import tr
+
 CRS = "EPSG:32639"
 ORIGIN = np.array([500_000.0, 3_700_000.0])
 LAST_YEAR = 2025  # Records end here, so that a seed gives the same town in any year.
@@ -44,7 +46,7 @@ class Town:
         return np.unique((line * 100_000 + place // 4) * 2 + along, return_inverse=True)[1]
 
     def street_names(self) -> np.ndarray:
-        return np.array([f"Street {number + 1}" for number in self.streets()], dtype=object)
+        return np.array([tr("Street {number}", number=number + 1) for number in self.streets()], dtype=object)
 
 
 def place(cells: np.ndarray) -> np.ndarray:

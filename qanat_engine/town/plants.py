@@ -10,6 +10,7 @@ from qanat_engine.fault_tree.tables.scale import shipped_table
 from qanat_engine.reading.table import Table
 from qanat_engine.results import ResultTable
 from qanat_engine.town.layout import Town
+from qanat_engine.translation import translated
 
 JUNCTIONS_PER_PLANT = 250
 FEWEST_PLANTS = 8
@@ -60,4 +61,7 @@ def stations(xy: np.ndarray, rng: np.random.Generator) -> ResultTable:
 
 
 def _copy(table: Table) -> ResultTable:
-    return ResultTable({name: table.raw(name) for name in table.field_names})
+    columns = {name: table.raw(name) for name in table.field_names}
+    if "label" in columns:
+        columns["label"] = list(map(translated, columns["label"]))
+    return ResultTable(columns)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import ast
+import csv
 import html
 import re
 import string
@@ -84,6 +85,10 @@ def extract(root: Path = ROOT) -> tuple[dict[str, list[str]], list[str]]:
             attributes = dict(re.findall(r'(\w+)="([^"]*)"', option))
             if attributes.get("name") in _MODEL_TEXTS and attributes.get("value"):
                 places[html.unescape(attributes["value"])].append(path.relative_to(root).as_posix())
+    for path in sorted(root.glob("qanat_engine/fault_tree/data/*.csv")):
+        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+            if row.get("label"):
+                places[row["label"]].append(path.relative_to(root).as_posix())
     return {text: list(dict.fromkeys(names)) for text, names in places.items()}, misuses
 
 

@@ -92,7 +92,7 @@ class AhpEditor(QDialog):
         parts = (self.messages, paragraph(intro), criteria, self.grid, slider, self.sentence, self.verdict)
         for part in (*parts, advice, actions):
             column.addLayout(part) if isinstance(part, QHBoxLayout) else column.addWidget(part)
-        self.resize(120 * self.fontMetrics().averageCharWidth(), 32 * self.fontMetrics().height())
+        self.resize(150 * self.fontMetrics().averageCharWidth(), 34 * self.fontMetrics().height())
 
     def change(self, edit: Callable[[], None]) -> None:
         if self._attempt(edit):
@@ -172,8 +172,8 @@ class AhpEditor(QDialog):
         return tr(
             "The most inconsistent judgement is “{first}” against “{second}”: it is {given}, while the "
             "weights imply about {implied}.",
-            first=self.judgements.names[row],
-            second=self.judgements.names[column],
+            first=self.judgements.titles[row],
+            second=self.judgements.titles[column],
             given=ahp.as_fraction(self.judgements.matrix[row][column]),
             implied=ahp.as_fraction(self.priorities.weights[row] / self.priorities.weights[column]),
         )
@@ -182,8 +182,8 @@ class AhpEditor(QDialog):
         pair = self._pair()
         self.slider.setEnabled(pair is not None)
         if pair is not None:
-            self.first.setText(self.judgements.names[pair[0]])
-            self.second.setText(self.judgements.names[pair[1]])
+            self.first.setText(self.judgements.titles[pair[0]])
+            self.second.setText(self.judgements.titles[pair[1]])
             self.sentence.setText(self.judgements.in_words(*pair))
             self.slider.blockSignals(True)
             self.slider.setValue(nearest_step(self.judgements.matrix[pair[0]][pair[1]]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from html import escape
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
@@ -30,9 +31,12 @@ class JudgementGrid(QTableWidget):
             self.clear()
             self.setRowCount(size)
             self.setColumnCount(size + 1)
-        self.setHorizontalHeaderLabels([*judgements.names, tr("Weight")])
-        self.setVerticalHeaderLabels(judgements.names)
+        self.setHorizontalHeaderLabels(
+            [*(text.replace(" ", "\n") for text in judgements.titles), tr("Weight")]
+        )
+        self.setVerticalHeaderLabels(judgements.titles)
         for row, cells in enumerate(judgements.matrix):
+            self.verticalHeaderItem(row).setToolTip(f"<p>{escape(judgements.names[row])}</p>")
             for column, value in enumerate(cells):
                 worst = result.worst in ((row, column), (column, row))
                 self._show_cell(row, column, ahp.as_fraction(value), worst)

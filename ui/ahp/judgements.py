@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 
 from ...qanat_engine.consequence import ahp
+from ...qanat_engine.consequence.titles import title
 from ...qanat_engine.errors import InputError
 from ...qanat_engine.reading.text import fold
 from ...qanat_engine.translation import tr
@@ -32,6 +33,10 @@ class Judgements:
     @classmethod
     def of_study(cls) -> Judgements:
         return cls(*ahp.study_matrix())
+
+    @property
+    def titles(self) -> list[str]:
+        return list(map(title, self.names))
 
     def judge(self, row: int, column: int, value: float) -> None:
         self.matrix[row][column], self.matrix[column][row] = value, 1 / value
@@ -70,7 +75,7 @@ class Judgements:
 
     def in_words(self, row: int, column: int) -> str:
         value = self.matrix[row][column]
-        first, second = (self.names[i] for i in ((row, column) if value >= 1 else (column, row)))
+        first, second = (self.titles[i] for i in ((row, column) if value >= 1 else (column, row)))
         times = max(value, 1 / value)
         if times < 1.005:
             return tr("“{first}” and “{second}” matter equally.", first=first, second=second)

@@ -112,7 +112,7 @@ def _is_label(name: str) -> bool:
 
 def _heading(title: str) -> str:
     cells = "".join(f"<th><br>{escape(text)}</th>" for text in (tr("This one"), tr("Average")))
-    return f'<tr><th colspan="2" align="left"><br>{escape(title)}</th>{cells}</tr>'
+    return f'<tr><td colspan="2"><br><b>{escape(title)}</b></td>{cells}</tr>'
 
 
 def _bar(share: float) -> str:

@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...qanat_engine.translation import tr
-from ..widgets import paragraph, set_direction
+from ..widgets import paragraph, right_to_left, set_direction
 from .explanation import Explainer
 from .heading import Heading
 from .rankings import Ranking, Row, ranked_rows, rankings_of
@@ -69,6 +69,7 @@ class ResultsPanel(QgsDockWidget):
         self.heading = Heading()
         self.search.setPlaceholderText(tr("Find an id or a reason"))
         self.summary, self.why = paragraph(), QTextBrowser()
+        self.why.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.model, self.table = RankedRows(), QTableView()
         self.table.setModel(self.model)
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -78,7 +79,8 @@ class ResultsPanel(QgsDockWidget):
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.horizontalHeader().setResizeContentsPrecision(50)
-        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeading)
+        side = Qt.AlignmentFlag.AlignRight if right_to_left() else Qt.AlignmentFlag.AlignLeft
+        self.table.horizontalHeader().setDefaultAlignment(side | Qt.AlignmentFlag.AlignAbsolute)
         self.table.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.table)

@@ -161,12 +161,14 @@ def read_columns(layer: QgsVectorLayer, names: list[str]) -> dict[int, list[Any]
 
 
 def ranked_rows(layer: QgsVectorLayer, ranking: Ranking) -> list[Row]:
-    """Worst first. Equal assets share a rank, and those without a value are left out."""
-    cells = read_columns(layer, [ranking.key, id_field(layer), ranking.value, ranking.reason])
+    """Worst first. Equal assets share a rank, the riskier first. Those without a value are left out."""
+    risk = next((name for name in ("risk", "rate") if name in ranking.details), "")
+    cells = read_columns(layer, [ranking.key, id_field(layer), ranking.value, ranking.reason, risk])
     valued = [(feature_id, row) for feature_id, row in cells.items() if row[0] is not None]
+    valued.sort(key=lambda item: -item[1][4] if isinstance(item[1][4], float) else 0)
     valued.sort(key=lambda item: item[1][0], reverse=not ranking.rising)
     rows, rank, previous, words = [], 0, None, code_words(ranking.value)
-    for place, (feature_id, (key, name, value, reason)) in enumerate(valued, 1):
+    for place, (feature_id, (key, name, value, reason, _)) in enumerate(valued, 1):
         rank = int(key) if ranking.holds_ranks else rank if key == previous else place
         previous = key
         name = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -49,9 +50,10 @@ def actions_report(
     _surveys(report, pipes, decisions, cost, ranks)
     report.heading(tr("The rules"))
     report.table(
-        [tr("Action"), tr("When"), tr("Pipes")],
+        [tr("Action"), tr("Reason"), tr("When"), tr("Pipes")],
         [
-            [words[rule.action], rule.when or tr("Otherwise"), int((decisions.rule == position).sum())]
+            [words[rule.action], re.sub(r"\{\w+\}", "…", rule.why), rule.when or tr("Otherwise")]
+            + [int((decisions.rule == position).sum())]
             for position, rule in enumerate(rules)
         ],
         tr("Each pipe gets the action of the first rule that fits it."),

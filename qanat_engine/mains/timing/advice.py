@@ -94,15 +94,19 @@ def advise(material: Material, costs: Costs) -> Advice:
 
 
 def _flat_answer(material: Material, costs: Costs) -> Answer | None:
-    """Leak detection needs no rise with age: at a steady rate it pays now or not at all."""
-    rate, line, balance = material.rate, material.line, detection_balance(costs)
+    """Leak detection needs no rise with age: at a steady rate it pays now or not at all.
+
+    The study's line lets only its rising part go unreported, which would rate a steady bad material
+    below a mild one that ages.
+    """
+    rate, line = material.rate, material.line
     if line is not None and material.points is None:
         rate = line.a + line.b * np.nan_to_num(material.mean_age)
     if np.isnan(rate):
         return None
     return (
         Answer(0.0, notes=["pays now"])
-        if rate * balance.per_a > balance.amount
+        if rate * costs.saved_by_detection > costs.survey
         else Answer(notes=["rate too low"])
     )
 

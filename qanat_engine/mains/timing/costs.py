@@ -33,6 +33,11 @@ class Costs:
     payback_years: float = 15.0
     discount: float = 0.0
 
+    @property
+    def saved_by_detection(self) -> float:
+        """For each break: all the water of its unreported years, and part of the rest."""
+        return self.water * (self.unreported + (1 - self.loss_share) / 2)
+
     def per_found_break(self, at_renewal: bool = False) -> float:
         repair = self.repair_at_renewal if at_renewal and self.repair_at_renewal is not None else self.repair
         return repair + self.loss_share * self.water / 2
@@ -86,7 +91,7 @@ def detection_balance(costs: Costs) -> Balance:
     """Where repair alone costs as much as active detection. Within one year, nothing is discounted."""
     saved_water = costs.water * (1 - costs.loss_share) / 2
     per_b = costs.unreported * (costs.water - costs.per_found_break())
-    return Balance(saved_water, per_b, saved_water + costs.unreported * costs.water, costs.survey)
+    return Balance(saved_water, per_b, costs.saved_by_detection, costs.survey)
 
 
 def renewal_balance(costs: Costs) -> Balance:

@@ -54,7 +54,9 @@ def warn_of_study_prices(request: Timing, feedback: Feedback) -> None:
                 names="; ".join(map(_label, kept)),
             )
         )
-        feedback.doubt(tr("Some prices are the Chalus study's, not your own."))
+        feedback.doubt(
+            tr("Some prices are not your own, but those of an old study of Chalus, in Iranian rials.")
+        )
     if request.interest == parameters["interest"].default:
         feedback.warn(
             tr(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qanat_engine.mains.timing.advice import Advice
-from qanat_engine.mains.timing.costs import Costs, detection_balance
+from qanat_engine.mains.timing.costs import Costs
 from qanat_engine.mains.timing.economic import EconomicYears
 from qanat_engine.mains.timing.materials import Stock
 from qanat_engine.mains.timing.rate_line import RateLine
@@ -43,7 +43,7 @@ def pipe_fields(
     if economic:
         econ_years, econ_notes, prices = economic.first_year + economic.waits, economic.notes, economic.costs
         # A thin main is no cheaper to listen to than its length says.
-        saved = economic.future.now * stock.km * detection_balance(costs).per_a
+        saved = economic.future.now * stock.km * costs.saved_by_detection
         leak_due |= saved > costs.survey * np.maximum(stock.effective_km, stock.km)
     return {
         **_answer_columns(ages, years, notes),

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from qanat_engine.condition.reports import sections as condition_sections
-from qanat_engine.consequence.criteria import title
 from qanat_engine.consequence.scoring import Consequence
+from qanat_engine.consequence.titles import title
 from qanat_engine.consequence.weights import Weighting
 from qanat_engine.feedback import Feedback
 from qanat_engine.inspections.words import survey_words

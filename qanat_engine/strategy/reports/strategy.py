@@ -177,7 +177,7 @@ def _cautions(steady: Scenario, words: _Words) -> Iterator[str]:
     if steady.budget and (cycle := km / steady.renewed_km.mean()) > _LONGEST_LIFE_YEARS:
         yield (
             tr(
-                "At that pace the whole network is renewed once in {years:,.0f} years, longer than pipes "
+                "The steady budget renews the whole network once in {years:,.0f} years, longer than pipes "
                 "last. It is enough only while the worst can be picked out: expect to need more after "
                 "{year}.",
                 years=round(cycle, -1),

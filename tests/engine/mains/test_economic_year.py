@@ -34,8 +34,8 @@ def test_the_economic_year_is_that_of_the_known_law(forecast):
     assert np.median(np.abs(frame.econ_year - law)) < 5
     assert ((frame.econ_note == "due") == (frame.econ_year == 2025)).all()
     assert f"{(frame.econ_note == 'due').sum()} mains" in outcome.files["REPORT"]
-    # 3,000 of water, a quarter of it saved, against 600 for each effective km.
-    own = frame.rate_now * 750 > 600 * (frame.diameter / 150) ** 2
+    # 3,000 of water a year, and a year and a quarter of it saved, against 600 for each effective km.
+    own = frame.rate_now * 3750 > 600 * (frame.diameter / 150) ** 2
     assert own.any() and (frame.leak_due[own] == 1).all() and frame.leak_due.mean() < 0.5
 
 
@@ -67,9 +67,15 @@ def test_rials_are_never_set_against_another_currency(forecast):
     assert "Some prices are guesses" in guessed.frame.doubts[0]
 
 
-@pytest.mark.parametrize(("rate", "note"), [(1.3, "pays now"), (1.27, "rate too low")])
+def test_leak_detection_pays_on_a_steady_rate_above_that_at_which_it_pays_on_a_rising_one():
+    rising = RateLine(0, 0.012)
+    rate = rising.b * advise(Material("mild", rising), Costs()).detection.age
+    assert advise(Material("bad", RateLine(1.01 * rate, 0)), Costs()).detection.note == "pays now"
+
+
+@pytest.mark.parametrize(("rate", "note"), [(0.26, "pays now"), (0.25, "rate too low")])
 def test_a_flat_rate_gets_advice_on_leak_detection(rate, note):
-    """Detection saves a quarter of 3.12 million a break and costs 1 million, so it pays above 1.282."""
+    """Detection saves 1.25 times 3.12 million a break and costs 1 million, so it pays above 0.256."""
     advice = advise(Material("m", RateLine(rate, 0)), Costs())
     assert (advice.detection.note, advice.renewal.note) == (note, "no clear rise")
 

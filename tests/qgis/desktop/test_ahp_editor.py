@@ -48,7 +48,7 @@ def test_weights_and_consistency_follow_the_slider(editor):
     slide(editor, 2, 0, 1 / 4)
     assert weights_shown(editor) == ["0.571", "0.286", "0.143"]  # 4/7, 2/7 and 1/7
     assert editor.grid.item(0, 2).text() == "4" and not highlighted(editor)
-    assert editor.sentence.text().startswith("“road” matters 4 times as much as “depth”")
+    assert editor.sentence.text().startswith("“Road above” matters 4 times as much as “Depth”")
 
     # A circle of preferences: the eigenvalue is 1 + 2 + 1/2, so the ratio is 0.25 / 0.58.
     slide(editor, 2, 0, 2)

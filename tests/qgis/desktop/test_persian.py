@@ -1,15 +1,20 @@
 """The machinery of translation, with a small catalogue of its own."""
 
+import re
+
 import pytest
 from qanat.i18n import po
 from qanat.processing_provider import language
 from qanat.processing_provider.paths import MODELS
 from qanat.qanat_engine import translation
+from qanat.qanat_engine.translation import use_language
 from qanat.ui.ahp.editor import AhpEditor
 from qanat.ui.models import load_model
 from qanat.ui.setup_dialog import SetupDialog
 from qgis.core import QgsApplication, QgsSettings
-from support.qgis_app import column, memory_layer, run
+from qgis.PyQt.QtWidgets import QLabel
+from support.checkout import ROOT
+from support.qgis_app import Log, column, memory_layer, run
 
 MESSAGES = {"Pipes": "لوله‌ها", "Risk": "ریسک", "Sewer risk": "ریسک فاضلاب", "Risk: {layer}": "ریسک: {layer}"}
 
@@ -66,3 +71,18 @@ def test_the_engine_answers_in_persian_but_stored_classes_stay_english(catalogue
     assert 'dir="rtl"' in report.read_text(encoding="utf-8") and "ریسک: layer" in report.read_text(
         encoding="utf-8"
     )
+
+
+def test_no_english_is_left_in_the_criteria_or_in_the_towns_trees(catalogue, tmp_path):
+    use_language("fa", po.messages(ROOT / "i18n" / "fa.po"))
+    editor, log = AhpEditor(), Log()
+    texts = [label.text() for label in editor.findChildren(QLabel)]
+    texts += [editor.grid.verticalHeaderItem(row).text() for row in range(9)]
+    run("ahp", log)
+    town = run("sampledata", PIPES=12, OUTPUT=tmp_path)["TOWN"]
+    texts += [
+        *log.infos,
+        *column(f"{town}|layername=fault_tree", "label"),
+        *column(f"{town}|layername=station_tree", "label"),
+    ]
+    assert len(texts) > 80 and [text for text in texts if re.search("[a-z]{3}", text)] == []
