@@ -24,6 +24,7 @@ from .town import open_town
 from .widgets import adopt, button, keep_left_to_right, tell
 
 _CANCEL_SECONDS = 10
+_TO_READ = (".html", ".htm", ".xlsx", ".pdf")
 _UTILITY_ENTRY = ("qanat", "utility")  # In the project, so that no other client's name reaches a report.
 
 
@@ -131,7 +132,10 @@ class QanatAlgorithmDialog(StockDialog):
         reports = [
             button(output.description(), partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path)))
             for output in self.algorithm().outputDefinitions()
-            if output.type() == "outputHtml" and (path := results.get(output.name()))
+            if isinstance(path := results.get(output.name()), str)
+            and path.lower().endswith(_TO_READ)
+            and output.type() in ("outputHtml", "outputFile")
+            and Path(path).is_file()
         ]
         if reports:
             tell(self.messageBar(), tr("Read the report before you act on the result."), *reports)

@@ -3,13 +3,26 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextDocument
 from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QTextBrowser, QVBoxLayout, QWidget
 
 from ..qanat_engine.translation import tr
 from .widgets import adopt, button, keep_left_to_right
+
+_WIDTH, _MARGINS = 980, 70
+
+
+class _Pages(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl) -> Any:
+        """A picture that is wider than the window would be cut off."""
+        if kind == QTextDocument.ResourceType.ImageResource:
+            picture = QImage(self.source().resolved(name).toLocalFile())
+            if picture.width() > _WIDTH - _MARGINS:
+                return picture.scaledToWidth(_WIDTH - _MARGINS, Qt.TransformationMode.SmoothTransformation)
+        return super().loadResource(kind, name)
 
 
 class Manual(QDialog):
@@ -18,7 +31,7 @@ class Manual(QDialog):
         adopt(self)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(tr("Qanat's manual"))
-        self.browser = QTextBrowser()
+        self.browser = _Pages()
         keep_left_to_right(self.browser)  # The manual is in English.
         self.browser.setOpenLinks(False)
         self.browser.anchorClicked.connect(self.follow)
@@ -33,7 +46,7 @@ class Manual(QDialog):
         column = QVBoxLayout(self)
         column.addWidget(self.browser)
         column.addLayout(row)
-        self.resize(980, 720)
+        self.resize(_WIDTH, 700)
 
     def follow(self, link: QUrl) -> None:
         target = self.browser.source().resolved(link)

@@ -59,7 +59,8 @@ class Workbook:
             if kind != "text":
                 style |= {"align": "right", "num_format": self._number_formats.get(kind, "General")}
             else:
-                style["indent"] = 1
+                # Without a side, the indent would count from the top.
+                style |= {"align": "right" if language() in RIGHT_TO_LEFT else "left", "indent": 1}
             self._formats[look, kind] = self._book.add_format(style)
         return self._formats[look, kind]
 
@@ -86,6 +87,7 @@ class Sheet:
 
     def title(self, text: str) -> None:
         self._write(self._row, 0, text, self._book.format("title"))
+        self._page.set_row(self._row, 1.6 * _LINE_POINTS)
         self._row += 1
 
     def skip(self) -> None:

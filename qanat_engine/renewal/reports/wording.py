@@ -36,11 +36,9 @@ class Wording:
         table, request = self.pipes.table, self._request
         field = request.street_field or table.find("street") or request.group_field
         names = table.texts(field) if field else np.full(len(table), None)
-        if (
-            field is None
-            and request.streets is not None
-            and len(rows := np.flatnonzero(self.programme.years))
-        ):
+        # The work list also names pipes to inspect or clean, and those left out.
+        rows = np.flatnonzero((self.programme.years > 0) | bool(request.work_list))
+        if field is None and request.streets is not None and len(rows):
             names[rows] = _nearest_names(table.geometries[rows], request.streets)
         return names
 

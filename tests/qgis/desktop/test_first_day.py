@@ -1,9 +1,11 @@
 """What a new user meets: dialogs that fit, selections, and results that can be told apart."""
 
 import pytest
+from qanat.processing_provider.paths import DOCS
 from qanat.processing_provider.presenting import stacking, styles
 from qanat.processing_provider.presenting.presentation import loaded_listeners
 from qanat.ui.algorithm_dialog import QanatAlgorithmDialog
+from qanat.ui.manual import show_manual
 from qanat.ui.models import load_model, model_files
 from qanat.ui.results.rankings import id_field
 from qgis.core import QgsApplication, QgsLayerTreeModel, QgsProcessingFeatureSourceDefinition
@@ -54,6 +56,13 @@ def test_selected_features_only_learns_from_the_whole_layer(town_project, town):
         assert column(part["OUTPUT"], field) == [column(whole, field)[row - 1] for row in (3, 40, 250)]
     assert logs[1].warnings == logs[0].warnings
     assert any("its 3 selected features" in text for text in logs[1].infos)
+
+
+def test_the_manuals_pictures_fit_its_window(project):
+    manual = show_manual(DOCS / "walkthrough.md", None)
+    QgsApplication.processEvents()
+    assert manual.browser.verticalScrollBar().maximum() > 1500
+    assert manual.browser.horizontalScrollBar().maximum() == 0
 
 
 def result(project, algorithm, north=0):

@@ -14,7 +14,7 @@ from qanat.ui.setup_dialog import SetupDialog
 from qgis.core import QgsApplication, QgsSettings
 from qgis.PyQt.QtWidgets import QLabel
 from support.checkout import ROOT
-from support.qgis_app import Log, column, memory_layer, run
+from support.qgis_app import column, memory_layer, run
 
 MESSAGES = {"Pipes": "لوله‌ها", "Risk": "ریسک", "Sewer risk": "ریسک فاضلاب", "Risk: {layer}": "ریسک: {layer}"}
 
@@ -75,13 +75,12 @@ def test_the_engine_answers_in_persian_but_stored_classes_stay_english(catalogue
 
 def test_no_english_is_left_in_the_criteria_or_in_the_towns_trees(catalogue, tmp_path):
     use_language("fa", po.messages(ROOT / "i18n" / "fa.po"))
-    editor, log = AhpEditor(), Log()
+    editor = AhpEditor()
     texts = [label.text() for label in editor.findChildren(QLabel)]
     texts += [editor.grid.verticalHeaderItem(row).text() for row in range(9)]
-    run("ahp", log)
     town = run("sampledata", PIPES=12, OUTPUT=tmp_path)["TOWN"]
     texts += [
-        *log.infos,
+        run("ahp")["WORST_JUDGEMENT"],
         *column(f"{town}|layername=fault_tree", "label"),
         *column(f"{town}|layername=station_tree", "label"),
     ]
