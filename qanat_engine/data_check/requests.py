@@ -37,5 +37,6 @@ class CheckData(Request):
     diameter_unit: p.Choice[str] = p.diameter_unit()
     length_unit: p.Choice[str] = p.length_unit(msg("Unit of the length"))
     depth_unit: p.Choice[str] = p.length_unit(msg("Unit of the depth"))
+    streets: p.OptionalLayer = p.streets()
     output: p.Output = p.output_layer(msg("Checked pipes"))
     report: p.Output = p.report()

@@ -84,8 +84,8 @@ def _analyses(best_factor: str) -> list[tuple[str, str, tuple[str, ...], tuple[s
         (
             "shutoff",
             tr("Who loses water"),
-            ("geometry",),
-            ("connected",),
+            ("geometry", "connected"),
+            (),
             tr("Valves, sources and customers"),
         ),
         ("strategy", tr("Long-term budget"), ("length", "laid"), (), tr("A forecast, and costs")),

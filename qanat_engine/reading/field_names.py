@@ -81,6 +81,19 @@ _ROLES = {
 _WEAK = frozenset(
     ("id", "time", "time pipe", "size", "height", "cover", "ground", "grade", "up id", "down id")
 )
+STREET_NAMES = (
+    "name",
+    "street",
+    "street_name",
+    "st_name",
+    "full_name",
+    "fullname",
+    "road_name",
+    "strasse",
+    "nom",
+    "naam",
+    "نام",
+)
 _OTHER_NAMES = {"main_id": "pipe_id", "installed": "laid", "length_m": "length"}
 _ROW_ID = re.compile(r"(ogc|orig|target|join)?(fid|oid|gid|objectid|rowid|featureid)\d*")
 _PIECES = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+")

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from qanat_engine.classes import CLASS_COLOURS, CLASS_WIDTHS_MM, NO_VALUE_COLOUR
+from qanat_engine.reading.field_names import STREET_NAMES
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting.charts import new_figure
 from qanat_engine.translation import tr
@@ -27,19 +28,6 @@ _MARK_OFFSETS = np.array(
     ]
 )
 _STREET_COLOUR = "#ebeae6"
-_STREET_NAMES = (
-    "name",
-    "street",
-    "street_name",
-    "st_name",
-    "full_name",
-    "fullname",
-    "road_name",
-    "strasse",
-    "nom",
-    "naam",
-    "نام",
-)
 
 
 @dataclass(frozen=True)
@@ -63,7 +51,7 @@ class Streets:
         ends = shapely.bounds(lines)
         outside = (ends[:, :2] < box[:2]).any(axis=1) | (ends[:, 2:] > box[2:]).any(axis=1)
         lines[outside] = shapely.clip_by_rect(lines[outside], *box)
-        near, field = shapely.length(lines) > 0, table.find(*_STREET_NAMES)
+        near, field = shapely.length(lines) > 0, table.find(*STREET_NAMES)
         names = np.array(table.raw(field) if field else [None] * len(table), dtype=object)
         return cls(lines[near], names[near]) if near.any() else None
 

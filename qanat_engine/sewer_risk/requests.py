@@ -10,6 +10,8 @@ from ..condition.requests import Grading
 from ..consequence.requests import Roads, Scoring, distances, is_grade_field
 from ..inspections.requests import Observing
 from ..probability.requests import DEFECT_FIELDS, Learning, is_earlier_result
+from ..reading.field_names import STREET_NAMES
+from ..reading.text import fold
 from ..request import Request
 from ..risk.requests import Combining
 from ..translation import msg
@@ -121,4 +123,7 @@ class SewerRisk(Observing, Grading, Learning, Roads, Scoring, Combining, Request
         )
 
     def columns(self, layer: str, present: Sequence[str]) -> list[str]:
-        return list(dict.fromkeys(super().columns(layer, present) + self.characterisations(layer, present)))
+        names = super().columns(layer, present) + self.characterisations(layer, present)
+        if layer == "roads" and self.report:
+            names += [name for name in present if fold(name) in map(fold, STREET_NAMES)]
+        return list(dict.fromkeys(names))

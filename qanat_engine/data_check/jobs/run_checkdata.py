@@ -41,5 +41,5 @@ def run(request: CheckData, feedback: Feedback) -> Result:
     if request.report:
         from qanat_engine.data_check.reports.checkdata import write_report
 
-        result.files["REPORT"] = write_report(pipes, inspection, feedback)
+        result.files["REPORT"] = write_report(pipes, inspection, result.fields["check_note"].values, feedback)
     return result

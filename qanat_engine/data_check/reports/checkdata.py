@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,16 @@ from qanat_engine.translation import tr
 _MOST_BARS = 10
 
 
-def write_report(pipes: Table, inspection: Inspection, feedback: Feedback) -> str:
+def write_report(
+    pipes: Table, inspection: Inspection, notes: Sequence[str | None], feedback: Feedback
+) -> str:
     report = Report(tr("Data check: {layer}", layer=pipes.name))
     counts = np.bincount(inspection.levels, minlength=len(Level)).tolist()
     report.facts({tr("Features"): len(pipes), **dict(zip(level_words(), counts, strict=True))})
     _summarise(report, inspection, counts)
     _verdict(report, inspection, counts)
     _supports(report, inspection)
-    _findings(report, pipes, inspection)
+    _findings(report, pipes, inspection, notes)
     report.heading(tr("The fields that analyses use"))
     report.table(
         [tr("Role"), tr("Field"), tr("Usable"), tr("Values")],
@@ -107,7 +110,7 @@ def _supports(report: Report, inspection: Inspection) -> None:
     )
 
 
-def _findings(report: Report, pipes: Table, inspection: Inspection) -> None:
+def _findings(report: Report, pipes: Table, inspection: Inspection, notes: Sequence[str | None]) -> None:
     if not inspection.findings:
         return
     ids = inspection.values.get("id", np.full(len(pipes), None))
@@ -121,8 +124,10 @@ def _findings(report: Report, pipes: Table, inspection: Inspection) -> None:
     report.table([tr("Kind"), tr("Finding"), tr("Features"), tr("Examples"), tr("Code")], rows)
     report.paragraph(tr("To select the features of one finding, search the field check_code for its code."))
     near = np.where(pipes.shapes.stray, np.array(None), pipes.geometries)
-    if figure := maps.class_map(near, inspection.levels, level_words()):
-        report.figure(figure, tr("Each pipe in the colour of its worst finding."))
+    if figure := maps.class_map(
+        near, inspection.levels, level_words(), names=ids, story={tr("Findings"): notes}
+    ):
+        report.figure(figure, tr("Each pipe in the colour of its worst finding."), lead=True)
 
 
 def _role_row(role: str, inspection: Inspection) -> list[Any]:

@@ -33,7 +33,7 @@ def relative_classes(assessment: Assessment) -> list[str]:
     """The sentence, if one is due, that keeps “very high” from being read as a fixed level."""
     relative = assessment.method.kind == "product" and not assessment.method.class_breaks
     return [
-        tr("These classes compare with the rest of this network: very high is about its worst 5%.")
+        tr("These classes compare with the rest of this network: very high is its worst 5% or less.")
     ] * relative
 
 

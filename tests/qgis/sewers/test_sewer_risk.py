@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.qgis_app import Log, column, memory_layer, open_layer, render, run
 from support.real_data import real_data
-from support.reports import without_own_script
+from support.reports import map_of, without_own_script
 
 FACTORS = {
     "INSTALLED_FIELD": "laid",
@@ -82,7 +82,7 @@ def test_the_saved_layer_opens_as_a_risk_map(whole):
 def test_the_report_is_whole_and_offline(whole):
     with open(whole["REPORT"], encoding="utf-8") as file:
         html = file.read()
-    assert html.count("<figure") == 5
+    assert html.count("<figure") == 5 and "Street 1" in map_of(html)["streetNames"]["values"]
     assert not re.search(r'(src|href)="(?!#|data:)', html)
     assert "no grades for health, housing, stream, park, water" in html
     assert column(whole["OUTPUT"], "pipe_id")[column(whole["OUTPUT"], "risk_rank").index(1)] in html
