@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
+_DECODER = json.JSONDecoder(strict=False)
 
 
 @dataclass
@@ -25,7 +26,9 @@ def read(path: Path) -> list[Entry]:
     upcoming, part = Entry(), ""
     for number, line in enumerate(path.read_text(encoding="utf-8-sig").split("\n"), 1):
         line = line.strip()
-        if not line or line.startswith("#"):
+        if not line or line.startswith("#:"):
+            continue
+        if line.startswith("#"):
             upcoming.fuzzy |= line.startswith("#,") and "fuzzy" in line
             upcoming.notes += f"{line}\n" if line.startswith("# ") else ""
             continue
@@ -35,7 +38,7 @@ def read(path: Path) -> list[Entry]:
         elif line.startswith("msgstr "):
             part, line = "translation", line[7:]
         try:
-            setattr(entries[-1], part, getattr(entries[-1], part) + json.loads(line, strict=False))
+            setattr(entries[-1], part, getattr(entries[-1], part) + _DECODER.decode(line))
         except (ValueError, IndexError, TypeError):
             raise ValueError(f"{path}, line {number}: expected msgid, msgstr or quoted text") from None
     return entries

@@ -20,7 +20,12 @@ if TYPE_CHECKING:
 
     from qanat_engine.reading.table import Table
 else:
-    frozen = dataclasses.dataclass(frozen=True)
+
+    def frozen(kind: type) -> type:
+        """QGIS waits for this as it starts, so nothing needless is generated, a docstring included."""
+        kind.__doc__ = kind.__doc__ or kind.__name__
+        return dataclasses.dataclass(kind, frozen=True, eq=False, repr=False)
+
 
 Held = TypeVar("Held")
 Passed = TypeVar("Passed")

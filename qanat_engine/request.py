@@ -155,11 +155,13 @@ class Request:
 
 
 def _parameters(request: type[Request]) -> dict[str, Parameter]:
-    found: dict[str, Parameter] = {}
-    for owner in (*request.__bases__, request):
-        for item in dataclasses.fields(owner):
-            if "parameter" in item.metadata:
-                found[item.name] = dataclasses.replace(item.metadata["parameter"], name=item.name)
+    declared = {
+        item.name: item.metadata["parameter"]
+        for owner in (*request.__bases__, request)
+        for item in dataclasses.fields(owner)
+        if "parameter" in item.metadata
+    }
+    found = {name: dataclasses.replace(parameter, name=name) for name, parameter in declared.items()}
     applies = {
         "utility": "report" in found,
         "encoding": any(map(_reads_text, found.values())),
