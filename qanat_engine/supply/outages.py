@@ -88,7 +88,7 @@ class Outages:
     def _cost(self, shut: Shut) -> float:
         """To shut what carries most water drains the network, which takes EPANET many more trials."""
         flows = self.intact.greatest_flows
-        return 1 + _DRAINING_COST * float(flows[np.array(shut.links) - 1].max() / flows.max()) ** 2
+        return 1 + _DRAINING_COST * float(flows[np.array(shut.links) - 1].max() / (flows.max() or 1)) ** 2
 
     def _task(self, shut: Shut) -> Task:
         whole = replace(self._whole, shut=shut)

@@ -18,7 +18,7 @@ def extracted():
 def test_every_tr_has_a_literal_with_its_slots_filled_and_runs_after_import(extracted):
     places, misuses = extracted
     assert misuses == []
-    assert "qanat_engine/consequence/criteria.py" in places["Health centres"]
+    assert "qanat_engine/consequence/titles.py" in places["Health centres"]
     assert places["Grade the flood volume"] == ["resources/models/resilience_consequence.model3"]
 
 

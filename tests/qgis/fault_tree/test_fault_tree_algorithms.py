@@ -48,7 +48,7 @@ def test_table_and_opinions_by_hand_then_back_from_the_export(tree, tmp_path):
     assert column(ranked, "fim")[1] == pytest.approx(0.45 * 141.42136)
     assert column(result["GATES"], "prob") == pytest.approx([top, 0.5 * generator])
     assert column(result["CUT_SETS"], "events") == ["grid, generator", "pump"]
-    assert files["REPORT"].read_text(encoding="utf-8").count("<svg") == 4
+    assert files["REPORT"].read_text(encoding="utf-8").count("<svg") == 5
 
     again = run("faulttree", TREE=files["EXPORT"], GATE="Power", RANK_BY=1)
     assert (again["PROBABILITY"], again["FUZZY_PROBABILITY"]) == pytest.approx((top, fuzzy[1]))

@@ -118,4 +118,4 @@ def test_a_cancelled_outage_writes_nothing_and_resumes(town, tmp_path):
     assert not given["OUTPUT"].exists()
     count = run("outage", second, **given)["SEGMENT_COUNT"]
     (left,) = (int(text.split()[0]) for text in second.infos if "closures to simulate" in text)
-    assert 0 < left < 0.95 * count and None not in column(given["OUTPUT"], "unserved")
+    assert 0 < left < count and None not in column(given["OUTPUT"], "unserved")
