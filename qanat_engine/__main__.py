@@ -38,9 +38,14 @@ def _take_over_stdout() -> Listener:
     lock = threading.Lock()
 
     def send(message: dict[str, Any]) -> None:
-        with lock:
-            channel.write(json.dumps(message) + "\n")
-            channel.flush()
+        try:
+            with lock:
+                channel.write(json.dumps(message) + "\n")
+                channel.flush()
+        except BrokenPipeError:
+            if "QANAT_SCRATCH" not in os.environ:
+                raise
+            _end_as_orphan()
 
     return send
 
@@ -48,6 +53,10 @@ def _take_over_stdout() -> Listener:
 def _end_with_parent() -> None:
     """QGIS holds our standard input open, so its end means that QGIS is gone and cannot clean up."""
     os.read(0, 1)
+    _end_as_orphan()
+
+
+def _end_as_orphan() -> None:
     shutil.rmtree(os.environ["QANAT_SCRATCH"], ignore_errors=True)
     if sys.platform != "win32":
         os.killpg(os.getpgrp(), signal.SIGTERM)
