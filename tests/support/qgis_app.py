@@ -1,5 +1,6 @@
 """A headless QGIS with the plugin loaded, for tests and benchmarks."""
 
+import atexit
 import functools
 import os
 import sys
@@ -7,6 +8,8 @@ from pathlib import Path
 
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsFeature,
     QgsGeometry,
     QgsMapRendererSequentialJob,
@@ -25,6 +28,9 @@ def start():
     profile = Path(os.environ["QGIS_CUSTOM_CONFIG_PATH"], "profiles", "default")
     app = QgsApplication([], True, str(profile))
     app.initQgis()
+    # As QGIS Desktop does when it ends. Left full, these caches are freed after PROJ, which can crash.
+    for cached in (QgsCoordinateReferenceSystem, QgsCoordinateTransform):
+        atexit.register(cached.invalidateCache)
     sys.path += [str(profile / "python" / "plugins"), str(Path(app.pkgDataPath(), "python", "plugins"))]
     import qanat
     from processing.core.Processing import Processing
