@@ -5,13 +5,12 @@ With `sewers`, it times `strategy` on as many sewers instead: a town's, graded a
 
 from __future__ import annotations
 
-import os
 import sqlite3
 import sys
 import tempfile
 from contextlib import closing
 
-from measure import run_qgis_process
+from measure import child_seconds, run_qgis_process
 
 PIPES, MAINS_PER_SEWER = 200_000, 1.39
 _REPEATS = 100
@@ -20,17 +19,13 @@ BUDGET_SHARES = (0.0025, 0.005, 0.01, 0.015, 0.02)
 
 def timed(algorithm: str, folder: str, **parameters: object) -> float:
     outputs = {"OUTPUT": f"{folder}/{algorithm}.gpkg", "REPORT": f"{folder}/{algorithm}.html"}
-    before = _processor_seconds()
+    before = child_seconds()
     seconds, megabytes = run_qgis_process(algorithm, **parameters, **outputs)
-    used = _processor_seconds() - before
+    used = child_seconds() - before
     print(
         f"{algorithm}: {seconds:.1f} s, {used:.1f} s of processor, {megabytes:.0f} MB with QGIS", flush=True
     )
     return used
-
-
-def _processor_seconds() -> float:
-    return os.times().children_user + os.times().children_system
 
 
 def strategy(folder: str, layer: str, forecast: str, source: str = "town") -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import subprocess
 import time
 from collections.abc import Callable
@@ -21,6 +22,12 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - started)
     return min(times)
+
+
+def child_seconds() -> float:
+    """The processor time of all the child processes that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def run_qgis_process(algorithm: str, **parameters: object) -> tuple[float, float]:

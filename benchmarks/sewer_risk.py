@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import tempfile
 
-from measure import run_qgis_process
+from measure import child_seconds, run_qgis_process
 
 LAYERS = ("observations", "roads", "health", "schools", "housing", "streams", "parks", "water")
 FACTORS = {f"{name.upper()}_FIELD": name for name in ("material", "diameter", "depth", "length", "lined")}
@@ -22,11 +21,11 @@ def measure(algorithm: str, folder: str) -> tuple[float, float]:
         "condition": {"GRADE_FIELD": "grade", "INSPECTED_FIELD": "inspected"},
     }
     files = {"OUTPUT": f"{folder}/{algorithm}.gpkg", "REPORT": f"{folder}/{algorithm}.html"}
-    started = sum(os.times()[2:4])
+    started = child_seconds()
     _, megabytes = run_qgis_process(
         algorithm, INPUT=town + "sewers", INSTALLED_FIELD="laid", **FACTORS, **own[algorithm], **files
     )
-    return sum(os.times()[2:4]) - started, megabytes
+    return child_seconds() - started, megabytes
 
 
 def compare(algorithm: str, small_town: str, large_town: str) -> None:

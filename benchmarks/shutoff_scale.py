@@ -5,14 +5,13 @@ With `engine`, the job is timed without QGIS, whose start would flatter the rati
 
 from __future__ import annotations
 
-import os
 import sys
 import tempfile
 from pathlib import Path
 
 import geopandas
 import numpy as np
-from measure import best_seconds, run_qgis_process
+from measure import best_seconds, child_seconds, run_qgis_process
 
 from qanat_engine.feedback import Feedback
 from qanat_engine.reading.table import Table
@@ -50,13 +49,11 @@ def in_qgis(layers: dict[str, ResultTable]) -> float:
             name: Path(folder, f"{name}.gpkg") for name in ("OUTPUT", "SEGMENTS", "RANKED_VALVES", "PROBLEMS")
         }
         fields = {name.upper(): field for name, field in FIELDS.items()}
-        before = sum(os.times()[2:4])
+        before = child_seconds()
         seconds, megabytes = run_qgis_process(
             "shutoff", **paths, **fields, REPORT=Path(folder, "report.html")
         )
-    print(
-        f"{megabytes:.0f} MB and {sum(os.times()[2:4]) - before:.1f} processor seconds in QGIS and the engine"
-    )
+    print(f"{megabytes:.0f} MB and {child_seconds() - before:.1f} processor seconds in QGIS and the engine")
     return seconds
 
 

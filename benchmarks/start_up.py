@@ -6,7 +6,6 @@ scripts/python qgis benchmarks/start_up.py [ROUNDS]
 from __future__ import annotations
 
 import os
-import resource
 import shutil
 import statistics
 import subprocess
@@ -15,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import ROOT
+from measure import ROOT, child_seconds
 
 PROGRAM = shutil.which("qgis_process.bin") or "qgis_process"
 
@@ -37,14 +36,9 @@ def profile(folder: Path, with_qanat: bool, language: str) -> dict[str, str]:
 
 def ask_for_help(algorithm: str, variables: dict[str, str]) -> tuple[float, float]:
     """Processor and wall seconds. Other programs disturb the first far less."""
-    used, started = _processor_seconds(), time.perf_counter()
+    used, started = child_seconds(), time.perf_counter()
     subprocess.run([PROGRAM, "help", algorithm], env=variables, check=True, capture_output=True)
-    return _processor_seconds() - used, time.perf_counter() - started
-
-
-def _processor_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+    return child_seconds() - used, time.perf_counter() - started
 
 
 def main() -> None:

@@ -233,6 +233,14 @@ def streets(geometry: Geometry = "for the report") -> Any:
     return layer(label, "any", geometry=geometry, whole=True, optional=True)
 
 
+def model_crs() -> Any:
+    return crs(
+        msg("Coordinate system of the model"),
+        optional=True,
+        help=msg("A model does not record it. Its coordinates are used as they are."),
+    )
+
+
 def seed() -> Any:
     return integer(
         msg("Random seed"), 1, 0, advanced=True, help=msg("The same seed and data give the same result.")

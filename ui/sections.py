@@ -141,9 +141,8 @@ def _box(title: str, parameters: list[Any], wrapper: Callable[[str], Any]) -> QG
         _slim(widget, parameter)
         if wrapper(parameter.name()).wrappedLabel() is None:  # A tick box carries its own text.
             if isinstance(widget, QCheckBox):
-                widget.setText(
-                    parameter.description()
-                )  # Not “optional”, which only old models need it to be.
+                # Not “optional”, which only old models need it to be.
+                widget.setText(parameter.description())
             grid.addWidget(widget, row, 0, 1, 2)
         else:
             grid.addWidget(_label(parameter, widget), row, 0)

@@ -78,7 +78,7 @@ def assess(
                 count=np.isnan(risk).sum(),
             )
         )
-    if method.kind == "product" and not method.class_breaks:
+    if method.has_relative_classes:
         feedback.assume(
             tr(
                 "Risk classes are relative to this network: very high is its worst 5% of pipes, high the "

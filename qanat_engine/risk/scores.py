@@ -23,6 +23,11 @@ class RiskMethod:
     cof_bands: Sequence[float] = FIFTHS
     class_breaks: Sequence[float] = ()
 
+    @property
+    def has_relative_classes(self) -> bool:
+        """Whether the classes are shares of the network, and not fixed levels."""
+        return self.kind == "product" and not self.class_breaks
+
     def cells(self, pof: np.ndarray, cof: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each pipe's row and column in the matrix, from 0 to 4."""
         return np.digitize(pof, self.pof_bands), np.digitize(cof, self.cof_bands)

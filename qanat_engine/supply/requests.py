@@ -211,11 +211,7 @@ class Outage(Workers, Request):
         help=msg("Separate them with commas. If empty, common words are recognised."),
     )
     tolerance: float = p.number(msg("A valve belongs to a link within (m)"), 5, 0, advanced=True)
-    crs: str = p.crs(
-        msg("Coordinate system of the model"),
-        optional=True,
-        help=msg("A model does not record it. Its coordinates are used as they are."),
-    )
+    crs: str = p.model_crs()
     start: float = p.number(msg("The closure starts (hours from the model's start)"), 0, 0, 8760)
     hours: float = p.number(msg("The closure lasts (hours)"), 24, 0.1, 8760)
     pressure: float = p.number(

@@ -15,6 +15,7 @@ from qanat_engine.mains.outlook import Outlook
 from qanat_engine.mains.record_years import year_label
 from qanat_engine.mains.scoring import capture
 from qanat_engine.reporting import Report, charts, maps
+from qanat_engine.reporting.columns import percentages
 from qanat_engine.reporting.money import priced_by_actions
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, trust_sentence
@@ -126,12 +127,9 @@ def add_worst_mains(report: Report, outlook: Outlook, ids: np.ndarray, geometrie
     if outlook.history is not None:
         past, last = outlook.history.past()
         story |= {tr("Past breaks"): past, tr("Year of the last break"): year_texts(last)}
-    chances = np.array([*(f"{percent}%" for percent in range(101)), None], dtype=object)
     story |= {
         tr("Breaks per km and year"): rates,
-        tr("Probability of a break"): chances[
-            np.nan_to_num(-100 * np.expm1(-expected), nan=101).round().astype(int)
-        ],
+        tr("Probability of a break"): percentages(-np.expm1(-expected)),
     }
     if figure := maps.class_map(geometries, classes, labels, marks, names=ids, story=story):
         caption = tr("Forecast breaks per km and year. Numbers are places in the table below.")

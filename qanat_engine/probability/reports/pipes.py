@@ -11,7 +11,7 @@ from qanat_engine.condition.bands import POOR_CUTS
 from qanat_engine.reading.field_names import best_field
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report, maps
-from qanat_engine.risk.reports.sections import WORST_LISTED, pipe_names
+from qanat_engine.reporting.columns import WORST_LISTED, pipe_names
 from qanat_engine.translation import tr
 
 

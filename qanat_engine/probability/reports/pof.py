@@ -13,7 +13,7 @@ from qanat_engine.probability.reports.pipes import PipeChances
 from qanat_engine.probability.training import Training
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report
-from qanat_engine.risk.reports.sections import percentages
+from qanat_engine.reporting.columns import percentages
 from qanat_engine.translation import tr
 from qanat_engine.trust import Trust, trust_sentence
 

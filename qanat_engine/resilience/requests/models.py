@@ -17,11 +17,7 @@ class SwmmModel:
     """A model, and where on Earth it lies."""
 
     model: p.File = p.file(msg("SWMM model"), "inp", help=msg("A SWMM 5 input file. It is never changed."))
-    crs: str = p.crs(
-        msg("Coordinate system of the model"),
-        optional=True,
-        help=msg("A model does not record it. Its coordinates are used as they are."),
-    )
+    crs: str = p.model_crs()
 
 
 @p.frozen

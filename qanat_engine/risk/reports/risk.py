@@ -11,6 +11,7 @@ from qanat_engine.inspections.history import optional_years
 from qanat_engine.inspections.words import survey_words
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report
+from qanat_engine.reporting.columns import percentages
 from qanat_engine.risk.assessment import Assessment
 from qanat_engine.risk.reports import sections
 from qanat_engine.translation import tr
@@ -34,7 +35,7 @@ def write_report(
         trust=" ".join([trust_sentence(trust), *sections.relative_classes(assessment)]),
     )
     story: dict[str, Any] = {
-        tr("Probability"): sections.percentages(assessment.pof),
+        tr("Probability"): percentages(assessment.pof),
         tr("Consequence"): assessment.cof,
     }
     if pipes.find("cctv_seen"):

@@ -11,30 +11,20 @@ from matplotlib.colors import ListedColormap
 from qanat_engine.classes import CLASS_COLOURS, class_words
 from qanat_engine.reading.table import Table
 from qanat_engine.reporting import Report, charts, maps
+from qanat_engine.reporting.columns import WORST_LISTED, pipe_names
 from qanat_engine.risk.assessment import Assessment
 from qanat_engine.risk.matrix import MATRIX
 from qanat_engine.translation import tr
 
-WORST_LISTED = 25
 _WORST_MARKED = 10
 _MOST_VECTOR_POINTS = 500
 
 
-def pipe_names(pipes: Table, id_field: str | None) -> np.ndarray:
-    return pipes.texts(id_field) if id_field else np.array(pipes.feature_ids).astype(str)
-
-
-def percentages(chances: np.ndarray) -> np.ndarray:
-    texts = np.array([*(f"{value}%" for value in range(101)), None], dtype=object)
-    return texts[np.nan_to_num(np.round(100 * chances), nan=-1).astype(int)]
-
-
 def relative_classes(assessment: Assessment) -> list[str]:
     """The sentence, if one is due, that keeps “very high” from being read as a fixed level."""
-    relative = assessment.method.kind == "product" and not assessment.method.class_breaks
-    return [
-        tr("These classes compare with the rest of this network: very high is its worst 5% or less.")
-    ] * relative
+    if not assessment.method.has_relative_classes:
+        return []
+    return [tr("These classes compare with the rest of this network: very high is its worst 5% or less.")]
 
 
 def add_map(

@@ -16,6 +16,7 @@ from qanat_engine.inspections.words import survey_words
 from qanat_engine.probability.reports import sections as probability_sections
 from qanat_engine.reading.table import Table, fold
 from qanat_engine.reporting import Report
+from qanat_engine.reporting.columns import WORST_LISTED, percentages
 from qanat_engine.reporting.money import priced_by_actions
 from qanat_engine.risk.assessment import Assessment
 from qanat_engine.risk.reports import sections as risk_sections
@@ -119,18 +120,14 @@ def _add_ranking(
     fields = likelihood.result.fields
     chance = likelihood.poor if likelihood.own_cctv else assessment.pof
     story: dict[str, Any] = {
-        tr("Chance of being poor") if likelihood.by_grades else tr("Probability"): risk_sections.percentages(
-            chance
-        ),
+        tr("Chance of being poor") if likelihood.by_grades else tr("Probability"): percentages(chance),
         tr("Consequence"): assessment.cof.round(2),
         tr("Main reason"): fields["reason"].values,
         tr("What the camera saw"): survey_words(likelihood.seen, likelihood.history.inspected),
     }
     risk_sections.add_map(report, pipes, id_field, assessment, story)
     best, worst = fields["rank_lo"].values, fields["rank_hi"].values
-    ranges = {
-        row: f"{best[row]:.0f} – {worst[row]:.0f}" for row in assessment.worst(risk_sections.WORST_LISTED)
-    }
+    ranges = {row: f"{best[row]:.0f} – {worst[row]:.0f}" for row in assessment.worst(WORST_LISTED)}
     story[tr("What the camera saw")] = likelihood.seen
     risk_sections.add_worst(report, pipes, id_field, assessment, {tr("Rank range"): ranges, **story})
     if likelihood.own_cctv:

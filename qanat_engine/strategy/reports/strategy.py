@@ -166,31 +166,25 @@ def _chart(scenarios: list[Scenario], steady: Scenario | None, words: _Words) ->
 def _cautions(steady: Scenario, words: _Words) -> Iterator[str]:
     km, first = words.network.km.sum(), words.network.first_year
     if steady.level.max() > _TELLING_RISE * steady.level[0]:
-        yield (
-            tr(
-                "On the steady budget, things get worse before they get better: the level reaches {level} in "
-                "{year}.",
-                level=words.level(steady.level.max()),
-                year=first + int(steady.level.argmax()),
-            )
+        yield tr(
+            "On the steady budget, things get worse before they get better: the level reaches {level} in "
+            "{year}.",
+            level=words.level(steady.level.max()),
+            year=first + int(steady.level.argmax()),
         )
     if steady.budget and (cycle := km / steady.renewed_km.mean()) > _LONGEST_LIFE_YEARS:
-        yield (
-            tr(
-                "The steady budget renews the whole network once in {years:,.0f} years, longer than pipes "
-                "last. It is enough only while the worst can be picked out: expect to need more after "
-                "{year}.",
-                years=round(cycle, -1),
-                year=first + len(steady.level) - 1,
-            )
+        yield tr(
+            "The steady budget renews the whole network once in {years:,.0f} years, longer than pipes "
+            "last. It is enough only while the worst can be picked out: expect to need more after "
+            "{year}.",
+            years=round(cycle, -1),
+            year=first + len(steady.level) - 1,
         )
     if len(steady.first_km) and (short := float(np.mean(steady.first_km < _SHORT_KM))) > 0.25:
-        yield (
-            tr(
-                "{share:.0%} of the pipes renewed first are under 20 m long. Real projects also take in "
-                "their neighbours, so treat the steady budget as a floor.",
-                share=short,
-            )
+        yield tr(
+            "{share:.0%} of the pipes renewed first are under 20 m long. Real projects also take in "
+            "their neighbours, so treat the steady budget as a floor.",
+            share=short,
         )
 
 
